@@ -65,8 +65,6 @@ class Box {
     for (const auto& [column, range] : changes) set(column, range);
   }
 
-  [[nodiscard]] std::vector<Interval> release() && { return std::move(ranges_); }
-
  private:
   std::vector<Interval> ranges_;
   std::vector<bool> changed_;

@@ -31,12 +31,12 @@ void Heuristics::offer(const Point& x) {
     incumbent_.offer(x);
   }
   if (!near_limit) return;
-  const Point& start = incumbent_.best().found() ? incumbent_.best().x : model_.region->inner;
+  const Point& start = incumbent_.best_or_inner();
   walk({start, combine(1, x, -1, start), 1}, incumbent_);
 }
 
 void Heuristics::offer_ray(const Point& direction) {
-  const Point& start = incumbent_.best().found() ? incumbent_.best().x : model_.region->inner;
+  const Point& start = incumbent_.best_or_inner();
   Incumbent walker = incumbent_;
   const std::vector<double> values = walk({start, direction, kInf}, walker);
   // Where the values have not settled the path may be unbounded, which `find_limits` shows better.
@@ -48,8 +48,9 @@ void Heuristics::offer_ray(const Point& direction) {
 
 void Heuristics::repair() {
   const std::optional<Point> near_miss = incumbent_.take_near_miss();
-  if (!near_miss || std::ssize(model_.region->integers) == model_.region->variables) {
-    if (near_miss) incumbent_.offer(*near_miss, Incumbent::kLenient);
+  if (!near_miss) return;
+  if (std::ssize(model_.region->integers) == model_.region->variables) {
+    incumbent_.offer(*near_miss, Incumbent::kLenient);
     return;
   }
   const InPhase phase(context_.meter, Phase::kHeuristics);

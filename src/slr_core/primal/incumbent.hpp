@@ -36,6 +36,10 @@ class Incumbent {
   [[nodiscard]] Solution assess(Point x, double tolerance = kStrict) const;
 
   [[nodiscard]] const Solution& best() const { return best_; }
+  // Where paths start: the best point, or until there is one the inner point.
+  [[nodiscard]] const Point& best_or_inner() const {
+    return best_.found() ? best_.x : region_.inner;
+  }
   [[nodiscard]] double value() const { return best_.value; }
   [[nodiscard]] double tolerance() const { return options_.tolerance(best_.value); }
   // Points whose value is at least this are of no more interest. It never rises.

@@ -226,8 +226,7 @@ bool DefaultLp::cut_along_ray(int round) {
   const Point ray = region.variables_of(lp_.point());
   if (region.problem->atoms.empty() || ray.empty() || round > kRayRounds + 2 * region.variables)
     return false;
-  const Solution& best = workspace_.incumbent.best();
-  const Point& start = best.found() ? best.x : region.inner;
+  const Point& start = workspace_.incumbent.best_or_inner();
   double speed = 0;
   for (const auto [j, value] : ray)
     speed = std::max(speed, std::abs(value) / region.extent(j, entry(start, j)));
