@@ -16,7 +16,7 @@ _FACTORY_MODULE = "pyomo.opt.base.solvers"
 
 
 def _make_solver(**options: object) -> object:
-    from slr._pyomo import PyomoSolver
+    from slr._pyomo.plugin import PyomoSolver
 
     return PyomoSolver(**options)
 

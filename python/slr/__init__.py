@@ -34,14 +34,14 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from slr import instances
-    from slr._batch import solve_many
-    from slr._files import load
+    from slr._loading import load
     from slr._model import Model, concave, convex, exp, log, sqrt
+    from slr._solver.batch import solve_many
 else:
     # These import SciPy or tqdm, which would make `import slr` several times slower.
     _LAZY = {
-        "load": "slr._files",
-        "solve_many": "slr._batch",
+        "load": "slr._loading",
+        "solve_many": "slr._solver.batch",
         **dict.fromkeys(["Model", "concave", "convex", "exp", "log", "sqrt"], "slr._model"),
     }
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from slr._arguments import as_choice
-from slr._arrays import as_vector
+from slr._arguments.arrays import as_vector
+from slr._arguments.problem import as_choice
 from slr._problem import Matrix, Vector
 from slr._solver import Solver
 

@@ -7,13 +7,14 @@ import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeVar
 
-from slr._atomic import replacing
 from slr._files import json_file, keywords, limits, mat_file, npz_file, region_file
 from slr._files.keywords import Keywords
 from slr._problem import Problem
-from slr._solver import Solver
+from slr._support.atomic import replacing
+
+Built = TypeVar("Built")
 
 
 class _Format(NamedTuple):
@@ -31,24 +32,17 @@ _FORMATS = {
 }
 
 
-def load(path: str | os.PathLike[str], **arguments: Any) -> Solver:
-    """Read a problem from a .json, .npz or .mat file, or its region from an .mps or .lp file.
-
-    `arguments` are keywords of `Solver`, or `region` or `variables`, that add to the file's or
-    replace them. An .mps or .lp file holds no ratios, so give `C`, `d`, `E` and `f` with it.
-
-    A file that cannot be opened raises OSError. One that is broken or beyond the size limits raises
-    ValueError, naming the file and the place.
-    """
+def load(path: str | os.PathLike[str], arguments: Keywords, build: Callable[..., Built]) -> Built:
+    """Call `build` with the keywords in a file and `arguments`. Its errors name the file too."""
     path = _as_path(path)
     for name in arguments.keys() - keywords.KNOWN:
         raise TypeError(f"load() got an unexpected keyword argument {name!r}")
     try:
         found = {"region": path} if region_file.handles(path) else _read(path)
         for doubt in keywords.doubts(found):
-            warnings.warn(f"{path}: {doubt}", stacklevel=2)
+            warnings.warn(f"{path}: {doubt}", stacklevel=3)
         keywords.check_version(found)
-        return keywords.solver_from(_with_region(found | arguments))
+        return build(**keywords.for_solver(_with_region(found | arguments)))
     except (TypeError, ValueError) as error:
         message = str(error).removeprefix(f"{path}: ")
         raise ValueError(f"{path}: {message}") from error

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from slr._arrays import is_sparse
+from slr._arguments.arrays import is_sparse
 from slr._files import limits, triplets
 from slr._files.keywords import Keywords
 from slr._files.text import read_text

@@ -10,14 +10,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from slr._arguments import RatioConstraint
+from slr._arguments.problem import RatioConstraint
 from slr._problem import Problem, RatioSum
-from slr._solver import Solver
 
 Keywords: TypeAlias = dict[str, Any]
 
 VERSION = 1
-OF_SOLVER = tuple(inspect.signature(Solver).parameters)
+OF_SOLVER = (
+    *("A", "b", "C", "d", "E", "f", "A_eq", "b_eq", "bounds", "sense", "weights", "linear"),
+    *("integrality", "denominators", "constraints", "aggregate"),
+)
 OF_CONSTRAINT = tuple(inspect.signature(RatioConstraint).parameters)
 KNOWN = (*OF_SOLVER, "format_version", "region", "variables")
 
@@ -61,14 +63,14 @@ def of_problem(problem: Problem) -> Keywords:
     return content
 
 
-def solver_from(content: Keywords) -> Solver:
+def for_solver(content: Keywords) -> Keywords:
     arguments: Keywords = {"A": None, "b": None} | _arguments(content, OF_SOLVER)
     if arguments.get("constraints") is not None:
         arguments["constraints"] = [
             _constraint_from(entry, f"constraints[{k}]")
             for k, entry in enumerate(_listed(arguments["constraints"]))
         ]
-    return Solver(**arguments)
+    return arguments
 
 
 def check_version(content: Keywords) -> None:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from slr._arrays import is_sparse
+from slr._arguments.arrays import is_sparse
 
 TEXT_BYTES = 256 * 2**20
 BINARY_BYTES = 2 * 2**30

@@ -12,7 +12,7 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from slr._arrays import is_sparse
+from slr._arguments.arrays import is_sparse
 from slr._files import keywords, limits, triplets
 from slr._files.keywords import Keywords
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from slr._extras import require
 from slr._files.keywords import Keywords
 from slr._files.text import read_text
+from slr._support.extras import require
 
 _READER = Path(__file__).with_name("highs_reader.py")
 _REMARK = re.compile(r"^(?:ERROR|WARNING): +(.*)(?:\n *--> .*:(\d+):(\d+)$)?", re.MULTILINE)
@@ -76,7 +76,7 @@ def _parse(path: Path) -> Keywords:
             if "ignored" in remark and "tolerance" not in remark:
                 raise ValueError(f"HiGHS would skip a part of it: {remark}")
         if remarks:
-            warnings.warn(f"{path}: {summary}", stacklevel=5)
+            warnings.warn(f"{path}: {summary}", stacklevel=6)
         with np.load(arrays) as archive:
             return dict(archive)
 

@@ -12,8 +12,7 @@ import numpy as np
 from slr._model.algebra import as_one_ratio
 from slr._model.atoms import AtomTable, require_finite
 from slr._model.constraint import Constraint
-from slr._model.expression import Expression
-from slr._model.extremum import Extremum
+from slr._model.expression import Expression, Extremum
 from slr._model.form import BLOCK, Block, Form, add, dense, stack
 from slr._model.printing import quoted, term_text
 from slr._model.quadratic import lower_quadratic

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from slr._arrays import Array, as_matrix, as_vector, is_sparse
+from slr._arguments.arrays import Array, as_matrix, as_vector, is_sparse
 from slr._model.form import dense
 from slr._problem import Matrix
 

@@ -10,13 +10,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slr._arguments import as_choice
-from slr._arrays import Array, as_limits, as_vector
+from slr._arguments.arrays import Array, as_limits, as_vector
+from slr._arguments.problem import as_choice
 from slr._model.compiler import Terms, compile_problem
 from slr._model.constants import as_constant
 from slr._model.constraint import Constraint
-from slr._model.expression import Expression, as_expression
-from slr._model.extremum import Extremum
+from slr._model.expression import Expression, Extremum, as_expression
 from slr._model.printing import variable_lines
 from slr._model.scope import Group, Scope
 from slr._model.sides import check_sides, has_declared

@@ -5,30 +5,35 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from slr._model.algebra import unsupported
-from slr._model.expression import Expression, as_expression, rearranged
-from slr._model.extremum import Extremum
+
+# An `Expression`, whose module imports this one.
+Operand: TypeAlias = Any
 
 
-def _extremum(kind: str) -> Callable[[Expression, Any], Extremum]:
-    def of_pair(first: Expression, second: Any) -> Extremum:
+def _extremum(kind: str) -> Callable[[Operand, Any], Any]:
+    def of_pair(first: Operand, second: Any) -> Any:
         if first.shape or np.ndim(second):
             raise unsupported(f"np.{kind}imum takes only scalar expressions, not `{first}`")
-        pair = as_expression([first, second], first._scope)
+        pair = first._in_scope([first, second])
         return pair.max() if kind == "max" else pair.min()
 
     return of_pair
+
+
+def _method(name: str) -> Callable[..., Any]:
+    return lambda x, *args, **options: getattr(x, name)(*args, **options)
 
 
 def _dot(first: Any, second: Any) -> Any:
     return first @ second if np.ndim(first) and np.ndim(second) else first * second
 
 
-def _diff(x: Expression) -> Expression:
+def _diff(x: Operand) -> Operand:
     return x[..., 1:] - x[..., :-1]
 
 
@@ -63,12 +68,12 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.shape: operator.attrgetter("shape"),
     np.ndim: operator.attrgetter("ndim"),
     np.size: operator.attrgetter("size"),
-    np.sum: Expression.sum,
-    np.mean: Expression.mean,
-    np.max: Expression.max,
-    np.amax: Expression.max,
-    np.min: Expression.min,
-    np.amin: Expression.min,
+    np.sum: _method("sum"),
+    np.mean: _method("mean"),
+    np.max: _method("max"),
+    np.amax: _method("max"),
+    np.min: _method("min"),
+    np.amin: _method("min"),
     np.dot: _dot,
     np.diff: _diff,
     np.cumsum: lambda x: np.tri(x.size) @ x.ravel(),
@@ -81,7 +86,7 @@ _JOINING = np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack
 
 
 def call_ufunc(
-    owner: Expression, ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]
+    owner: Operand, ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]
 ) -> Any:
     if "out" in options:
         raise TypeError(f"an array cannot hold `{owner}`: write a = a + x in place of a += x")
@@ -95,18 +100,16 @@ def call_ufunc(
     # With the expression on the left, a comparison accepts infinite limits.
     if first is not owner and ufunc in (np.less_equal, np.greater_equal):
         return owner >= first if ufunc is np.less_equal else owner <= first
-    return _UFUNCS[ufunc](as_expression(first, owner._scope), *others)
+    return _UFUNCS[ufunc](owner._in_scope(first), *others)
 
 
 def call_function(
-    owner: Expression, function: Callable[..., Any], args: Any, options: dict[str, Any]
+    owner: Operand, function: Callable[..., Any], args: Any, options: dict[str, Any]
 ) -> Any:
     if function in _FUNCTIONS:
         return _FUNCTIONS[function](*args, **options)
     if function in _MOVING:
         return owner._picked(function(owner._positions(), *args[1:], **options))
     if function in _JOINING:
-        return rearranged(
-            lambda parts: function(parts, *args[1:], **options), args[0], owner._scope
-        )
+        return owner._rearranged(lambda parts: function(parts, *args[1:], **options), args[0])
     raise unsupported(f"cannot apply np.{function.__name__} to `{owner}`")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slr._arrays import Array
+from slr._arguments.arrays import Array
 from slr._problem import Vector
 
 _EPS = float(np.finfo(np.float64).eps)

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from slr._model.constraint import Constraint
-from slr._model.expression import as_expression, scope_of
-from slr._model.extremum import Extremum
+from slr._model.expression import Extremum, as_expression, scope_of
 from slr._model.form import BLOCK, Form
 from slr._problem import Vector
 from slr._result import Result

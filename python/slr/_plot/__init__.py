@@ -1,5 +1,5 @@
 """Pictures of a search and of a two-variable problem."""
 
-from slr._extras import require
+from slr._support.extras import require
 
 require("matplotlib", "plot", "Plotting")

@@ -1,6 +1,7 @@
 """Where a picture is drawn."""
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 
 def as_axes(ax: object) -> Axes:
@@ -12,3 +13,7 @@ def as_axes(ax: object) -> Axes:
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be matplotlib Axes or None, not a {type(ax).__name__}")
     return ax
+
+
+def offscreen_figure(panels: int) -> Figure:
+    return Figure(figsize=(6 * panels, 4.5), layout="constrained")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from slr._arrays import Array
+from slr._arguments.arrays import Array
 from slr._problem import Atom, Matrix, Problem, RatioSum
 
 _MARGIN = 0.06

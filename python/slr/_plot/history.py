@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slr._plot.axes import as_axes
-from slr._result import Result
+from slr._plot.summary import Summary
 
 
-def plot_history(result: Result, ax: Axes | None) -> Axes:
+def plot_history(result: Summary, ax: Axes | None) -> Axes:
     ax = as_axes(ax)
     table = np.array([*result.history, (result.time, result.nodes, result.fun, result.bound)])
     time, _, value, bound = np.where(np.isfinite(table), table, np.nan).T

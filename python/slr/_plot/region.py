@@ -10,26 +10,24 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
-from slr._arrays import Array
+from slr._arguments.arrays import Array
 from slr._errors import Names
 from slr._plot import geometry
 from slr._plot.axes import as_axes
+from slr._plot.summary import Summary
 from slr._problem import Problem
-from slr._result import Result
 
 _GRID = 300
 _LEVELS = 14
 _MOST_LATTICE_LINES = 60
 
 
-def plot_region(problem: Problem, names: Names, result: Result | None, ax: Axes | None) -> Axes:
+def plot_region(problem: Problem, names: Names, result: Summary | None, ax: Axes | None) -> Axes:
     if problem.lower.size != 2:
         raise ValueError(
             f"plot needs a problem with 2 variables, but this one has {problem.lower.size}; "
             "result.plot() draws the progress of any problem"
         )
-    if result is not None and not isinstance(result, Result):
-        raise TypeError(f"result must be a slr.Result or None, not a {type(result).__name__}")
     x = None if result is None else result.x
     if x is not None and x.size != 2:
         raise ValueError(f"result belongs to another problem: its x has {x.size} entries, not 2")

@@ -1,0 +1,189 @@
+"""The `slr` command."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import errno
+import json
+import math
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import slr
+from slr._arguments.options import METHODS
+from slr._files import json_file, keywords
+from slr._result import Result, Status
+from slr._result.display import as_text
+from slr._result.result import result_rows
+from slr._support.atomic import replacing
+
+_FAILED, _BAD_INPUT, _NO_OPTIMUM, _LIMIT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 4, 130, 141
+_EXIT_CODES = {
+    Status.OPTIMAL: 0,
+    Status.INTERRUPTED: _INTERRUPTED,
+    **dict.fromkeys([Status.INFEASIBLE, Status.UNBOUNDED, Status.NOT_ATTAINED], _NO_OPTIMUM),
+}
+_EXIT_HELP = (
+    "exit codes: 0 optimal, 1 out of memory, 2 bad input, 3 proven to have no optimum, "
+    "4 stopped by a limit, 130 interrupted"
+)
+_RUN_OPTIONS = ("eps", "rel_eps", "time_limit", "node_limit", "memory_limit", "threads", "method")
+_MOST_ZEROS_SHOWN = 20
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            code: int = arguments.command(arguments)
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _CLOSED_PIPE
+    except OSError as error:
+        _say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+    except (ValueError, ImportError) as error:
+        _say(f"error: {error}")
+    except MemoryError:
+        _say("error: out of memory")
+        return _FAILED
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return _INTERRUPTED
+    return _BAD_INPUT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="slr", description="Solve sum-of-ratios problems to proven global optimality."
+    )
+    parser.add_argument("--version", action="version", version=f"slr {slr.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="{solve,generate}")
+
+    solve = commands.add_parser(
+        "solve", help="solve the problem in a file", epilog=_EXIT_HELP, allow_abbrev=False
+    )
+    solve.set_defaults(command=_solve)
+    add = solve.add_argument
+    add("file", type=Path, metavar="FILE", help="a .json, .npz or .mat file")
+    add("--eps", type=float, help="the absolute gap that counts as optimal (default 1e-6)")
+    add("--rel-eps", type=float, help="the relative gap that counts as optimal (default 0)")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    add("--node-limit", type=int, metavar="NODES", help="stop after this many nodes")
+    add("--memory-limit", type=float, metavar="BYTES", help="stop when open nodes take this much")
+    add("--threads", type=int, help="the most threads to use (default: the available cores)")
+    add("--method", choices=METHODS, metavar="METHOD", help=", ".join(METHODS))
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add("--output", "-o", type=Path, metavar="PATH", help="also write the result there, as JSON")
+    add("--plot", type=Path, metavar="PATH", help="draw the search in a .png, .svg or .pdf file")
+    add("--quiet", "-q", action="store_true", help="show no progress")
+
+    generate = commands.add_parser("generate", help="write a random problem", allow_abbrev=False)
+    generate.set_defaults(command=_generate)
+    add = generate.add_argument
+    add("family", metavar="FAMILY", help=", ".join(slr.instances.FAMILIES))
+    add("p", type=int, metavar="P", help="ratios")
+    add("m", type=int, metavar="M", help="rows")
+    add("n", type=int, metavar="N", help="variables")
+    add("--seed", type=int, default=0, help="default 0")
+    add("--sense", choices=("min", "max"), default="min", help="default min")
+    add(
+        "--output",
+        "-o",
+        type=Path,
+        metavar="PATH",
+        help=".json, .npz or .mat (default: print JSON)",
+    )
+    return parser
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    # What could fail after a long search is checked before it.
+    for path in filter(None, (arguments.output, arguments.plot)):
+        _check_destination(path, arguments.file)
+    if arguments.plot:
+        from slr._cli import report
+
+        report.check_format(arguments.plot)
+
+    solver = slr.load(arguments.file)
+    options = {name: v for name in _RUN_OPTIONS if (v := getattr(arguments, name)) is not None}
+    result = solver.run(verbose=not arguments.quiet, **options)
+    try:
+        print(_as_json(result) if arguments.json else _as_text(result), flush=True)
+    finally:
+        if arguments.output:
+            with replacing(arguments.output) as file:
+                file.write(_as_json(result).encode() + b"\n")
+        if arguments.plot:
+            report.write(solver, result, arguments.plot)
+    return _EXIT_CODES.get(result.status, _LIMIT)
+
+
+def _generate(arguments: argparse.Namespace) -> int:
+    sizes = arguments.p, arguments.m, arguments.n
+    instance = slr.instances.generate(arguments.family, *sizes, arguments.seed)
+    solver = instance.solver(arguments.sense)
+    if arguments.output:
+        solver.save(arguments.output)
+    else:
+        json_file.write(keywords.of_problem(solver._problem), sys.stdout.buffer)
+    return 0
+
+
+def _check_destination(path: Path, source: Path) -> None:
+    if path.resolve() == source.resolve():
+        raise ValueError(f"{path} is the problem's file; write to another")
+    if path.is_dir():
+        code = errno.EISDIR
+    elif not path.parent.is_dir():
+        code = errno.ENOENT
+    elif not os.access(path if path.exists() else path.parent, os.W_OK):
+        code = errno.EACCES
+    else:
+        return
+    raise OSError(code, os.strerror(code), str(path))
+
+
+def _as_text(result: Result) -> str:
+    """The summary, then x with all its digits."""
+    rows = [row for row in result_rows(result) if row[0] != "x" or result.x is None]
+    if result.x is not None:
+        sparse = result.x.size - np.count_nonzero(result.x) > _MOST_ZEROS_SHOWN
+        rows += [
+            (f"x[{j}]", repr(v + 0.0)) for j, v in enumerate(result.x.tolist()) if v or not sparse
+        ]
+        if sparse:
+            rows.append(("other x", "0.0"))
+    return as_text(rows)
+
+
+def _as_json(result: Result) -> str:
+    return json.dumps(_plain(result), allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, np.ndarray):
+        return json_file.as_json(value)
+    if isinstance(value, slr.Progress):
+        return {name: _plain(item) for name, item in value._asdict().items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _say(message: str) -> None:
+    print(f"slr: {message}", file=sys.stderr)

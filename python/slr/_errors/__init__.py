@@ -1,0 +1,9 @@
+"""Errors, in the user's own names.
+
+Stored pickles look for `DenominatorError` and `IndexNames` here.
+"""
+
+from slr._errors.faults import DenominatorError, error_from
+from slr._errors.names import IndexNames, Names
+
+__all__ = ["DenominatorError", "IndexNames", "Names", "error_from"]

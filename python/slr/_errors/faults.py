@@ -1,0 +1,94 @@
+"""What the core's faults mean to a user, in the user's own names."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slr._errors.names import IndexNames, Names
+
+if TYPE_CHECKING:
+    from slr._core import Fault
+    from slr._problem import Problem, Vector
+
+
+class DenominatorError(ValueError):
+    """A denominator takes both signs in the region, or is zero throughout it.
+
+    `ratio` is its index, within the constraint that the message names if it names one. `point`
+    lies in the region and makes it zero or, with integer variables, negative.
+    """
+
+    def __init__(self, message: str, ratio: int, point: Vector | None) -> None:
+        super().__init__(message)
+        self.ratio = ratio
+        self.point = point
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (str(self), self.ratio, self.point), self.__dict__
+
+
+def error_from(fault: Fault, problem: Problem, names: Names, method: str) -> Exception:
+    """The exception to raise for a problem that the core refused."""
+    match fault["kind"]:
+        case "denominator_sign" | "denominator_zero":
+            return _denominator_error(fault, problem, names)
+        case "needs_bound":
+            return ValueError(_missing_bound_message(fault, names))
+        case "curvature":
+            return ValueError(
+                f"{names.atom(fault['atom'])} is used where its curvature gives no bound"
+                f"{_detail(fault)}. A concave function can be maximised or bounded from below, and "
+                "a convex one minimised or bounded from above; in a denominator, the reverse."
+            )
+        case "method":
+            return ValueError(
+                f'method="{method}" does not cover {fault["detail"]}. Use method="auto".'
+            )
+        case "subtree":
+            return RuntimeError(
+                "a part of the search belongs to another problem or another build of slr"
+            )
+
+
+def _denominator_error(fault: Fault, problem: Problem, names: Names) -> DenominatorError:
+    point = fault["point"]
+    subject = f"the denominator of {names.ratio(fault['constraint'], fault['ratio'])}"
+    if fault["kind"] == "denominator_zero":
+        return DenominatorError(f"{subject} is zero throughout the region", fault["ratio"], point)
+
+    message = f"{subject} takes both signs in the region"
+    if point is not None:
+        sign = "zero" if problem.integer is None else "zero or negative"
+        message += f", and is {sign} at {_describe_point(point, names)}"
+    message += "."
+    if np.isinf(problem.lower).all() and np.isinf(problem.upper).all():
+        remedy = "bounds=(0, None)" if isinstance(names, IndexNames) else "lb=0"
+        message += f" Variables are free unless bounded: for x >= 0, pass {remedy}."
+    message += (
+        ' To optimise only where every denominator is positive, pass denominators="positive".'
+    )
+    return DenominatorError(message, fault["ratio"], point)
+
+
+def _describe_point(point: Vector, names: Names) -> str:
+    shown = ", ".join(f"{names.variable(j)} = {v + 0.0:.6g}" for j, v in enumerate(point[:6]))
+    return shown if point.size <= 6 else f"{shown}, ... (see the error's `point`)"
+
+
+def _missing_bound_message(fault: Fault, names: Names) -> str:
+    if fault["variable"] >= 0:
+        subject, remedy = names.variable(fault["variable"]), "Give it finite bounds"
+    elif fault["ratio"] >= 0:
+        subject = names.ratio(fault["constraint"], fault["ratio"])
+        remedy = "Bound its variables, or keep its denominator away from zero"
+    elif fault["atom"] >= 0:
+        subject, remedy = names.atom(fault["atom"]), "Bound its arguments"
+    else:
+        subject, remedy = "the region", "Give the variables finite bounds"
+    return f"{subject} needs a bound: nothing can be proven without one{_detail(fault)}. {remedy}."
+
+
+def _detail(fault: Fault) -> str:
+    return f" ({fault['detail']})" if fault["detail"] else ""

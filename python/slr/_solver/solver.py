@@ -1,0 +1,230 @@
+"""The solver for problems given as matrices."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal
+
+from numpy.typing import ArrayLike
+
+from slr import _core
+from slr._arguments.arrays import as_bounds, as_integrality, as_vector
+from slr._arguments.options import as_flag, as_options, check_callback, check_executor
+from slr._arguments.problem import (
+    MatrixLike,
+    RatioConstraint,
+    as_choice,
+    as_constraints,
+    as_ratio_sum,
+    as_rows,
+    counted,
+    warn_of_reordered_columns,
+)
+from slr._errors import IndexNames, Names, error_from
+from slr._problem import Problem
+from slr._result import Result, result_from
+from slr._result.progress import Callback, ProgressLog, observer_for
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+    from os import PathLike
+
+    from matplotlib.axes import Axes
+
+
+class Solver:
+    """Optimise `linear @ x + sum(weights * (C @ x + d) / (E @ x + f))` globally.
+
+    The region is `A @ x <= b`, `A_eq @ x == b_eq`, `bounds` and `constraints`.
+
+    Parameters
+    ----------
+    A, b
+        The inequalities, or None for both.
+    C, d, E, f
+        Numerators and denominators, one ratio per row. One ratio may be given as 1-D arrays.
+    A_eq, b_eq
+        The equalities.
+    bounds
+        One (lower, upper) pair or one per variable, with None for no bound, or a
+        `scipy.optimize.Bounds`. Variables are free by default.
+    sense
+        "min" or "max".
+    weights
+        One per ratio; 1 by default.
+    linear
+        One coefficient per variable, added to the sum or the other aggregate.
+    integrality
+        1 for an integer variable and 0 for a continuous one: one for all, or one per variable.
+    denominators
+        "nonzero" refuses a denominator that takes both signs in the region. "positive" restricts
+        the problem to the points where every denominator is positive.
+    constraints
+        Bounds on ratios and on sums of ratios.
+    aggregate
+        "max" or "min" optimises the largest or smallest weighted ratio in place of the sum.
+
+    Notes
+    -----
+    Arrays may be lists, NumPy arrays, SciPy sparse matrices or pandas objects. They are never
+    changed. They are copied, except that a C-contiguous float64 matrix above 16 MB is referenced:
+    leave such a matrix as it is while the solver is in use.
+    """
+
+    def __init__(
+        self,
+        A: MatrixLike | None,
+        b: ArrayLike | None,
+        C: MatrixLike,
+        d: ArrayLike,
+        E: MatrixLike,
+        f: ArrayLike,
+        *,
+        A_eq: MatrixLike | None = None,
+        b_eq: ArrayLike | None = None,
+        bounds: Any = None,
+        sense: str = "min",
+        weights: ArrayLike | None = None,
+        linear: ArrayLike | None = None,
+        integrality: ArrayLike | None = None,
+        denominators: Literal["nonzero", "positive"] = "nonzero",
+        constraints: Iterable[RatioConstraint] | RatioConstraint | None = None,
+        aggregate: Literal["sum", "max", "min"] = "sum",
+    ) -> None:
+        objective = as_ratio_sum(C, d, E, f, weights, linear)
+        n = objective.C.shape[1]
+        self._problem = Problem(
+            objective,
+            *as_rows("A", A, "b", b, n),
+            *as_rows("A_eq", A_eq, "b_eq", b_eq, n),
+            *as_bounds(bounds, n),
+            integer=as_integrality(integrality, n),
+            constraints=as_constraints(constraints, n),
+            sense=as_choice("sense", sense, ("min", "max")),
+            aggregate=as_choice("aggregate", aggregate, ("sum", "max", "min")),
+            denominators=as_choice("denominators", denominators, ("nonzero", "positive")),
+        )
+        self._names: Names = IndexNames()
+        warn_of_reordered_columns(C=C, E=E, A=A, A_eq=A_eq)
+
+    @classmethod
+    def _from_problem(cls, problem: Problem, names: Names | None = None) -> Solver:
+        solver = cls.__new__(cls)
+        solver._problem = problem
+        solver._names = IndexNames() if names is None else names
+        return solver
+
+    def run(
+        self,
+        eps: float = 1e-6,
+        *,
+        rel_eps: float = 0.0,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        memory_limit: int | None = None,
+        threads: int | None = None,
+        method: str = "auto",
+        reduction: bool = True,
+        x0: ArrayLike | None = None,
+        callback: Callback | None = None,
+        verbose: bool = False,
+        executor: Executor | None = None,
+    ) -> Result:
+        """Search until `gap <= max(eps, rel_eps * abs(fun))`, a limit or Ctrl-C.
+
+        Parameters
+        ----------
+        eps, rel_eps
+            The absolute and the relative gap at which a point counts as optimal.
+        time_limit, node_limit, memory_limit
+            Seconds, nodes, and bytes of open nodes (2 GiB by default).
+        threads
+            The most threads to use; by default the cores available to the process.
+        method
+            "auto", or a published method: "socp", "variable-space", "reciprocal", "log-exp" or
+            "concave-convex".
+        reduction
+            False turns the method's reduction test off.
+        x0
+            A starting point. It is not used if it is infeasible.
+        callback
+            Called with a `Progress` as the search goes on. Return True to stop.
+        verbose
+            Show progress on standard error.
+        executor
+            A `concurrent.futures` executor, such as Dask's, over which to spread the search.
+
+        Raises
+        ------
+        DenominatorError
+            A denominator takes both signs in the region, or is zero throughout it.
+        ValueError
+            Nothing can be proven without a further bound, or `method` does not cover the problem.
+        """
+        start = time.perf_counter()
+        options = as_options(
+            eps=eps,
+            rel_eps=rel_eps,
+            time_limit=time_limit,
+            node_limit=node_limit,
+            memory_limit=memory_limit,
+            threads=threads,
+            method=method,
+            reduction=reduction,
+        )
+        if x0 is not None:
+            point = as_vector("x0", x0, self._problem.lower.size, "variable")
+            options = dataclasses.replace(options, x0=point)
+        check_callback(callback)
+        if executor is not None:
+            check_executor(executor)
+
+        log = ProgressLog() if as_flag("verbose", verbose) else None
+        observer = observer_for(callback, log)
+        try:
+            if executor is None:
+                outcome = _core.solve(self._problem, options, observer)
+            else:
+                from slr._solver.spread import spread_search
+
+                outcome = spread_search(self._problem, options, observer, executor)
+            if outcome["fault"] is not None:
+                raise error_from(outcome["fault"], self._problem, self._names, options.method)
+            result = result_from(outcome, time.perf_counter() - start)
+            if log is not None:
+                log.finish(result)
+            return result
+        finally:
+            if log is not None:
+                log.close()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the problem to a .json, .npz or .mat file that `slr.load` reads back exactly."""
+        from slr._files import save
+
+        save(self._problem, path)
+
+    def plot(self, result: Result | None = None, ax: Axes | None = None) -> Axes:
+        """Draw a two-variable problem's region, contours and `result.x`. Needs `slr[plot]`."""
+        from slr._plot.region import plot_region
+
+        if result is not None and not isinstance(result, Result):
+            raise TypeError(f"result must be a slr.Result or None, not a {type(result).__name__}")
+        return plot_region(self._problem, self._names, result, ax)
+
+    def __repr__(self) -> str:
+        problem = self._problem
+        variables = counted(problem.lower.size, "variable")
+        if problem.integer is not None:
+            variables += f" ({int(problem.integer.sum()):,} integer)"
+        parts = [
+            f"{problem.sense}imise the {problem.aggregate} of "
+            + counted(problem.objective.d.size, "ratio"),
+            variables,
+            counted(problem.b.size + problem.b_eq.size, "row"),
+        ]
+        if problem.constraints:
+            parts.append(counted(len(problem.constraints), "ratio constraint"))
+        return f"<slr.Solver: {', '.join(parts)}>"

@@ -1,0 +1,87 @@
+"""Each example runs, and its answer is found again without the solver."""
+
+import itertools
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+
+
+def run(name):
+    example = SimpleNamespace(**runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__"))
+    assert example.result.status == "optimal"
+    return example
+
+
+def test_every_example_has_a_test():
+    assert all(f"test_{path.stem}" in globals() for path in EXAMPLES.glob("*.py"))
+
+
+def test_quickstart():
+    e = run("quickstart")
+    grid = np.array(list(itertools.product(np.linspace(0, 1, 11), np.linspace(0, 1, 2001))))
+    grid = grid[(grid @ np.transpose(e.A) <= e.b).all(axis=1)]
+    values = (grid @ np.transpose(e.C) + e.d) / (grid @ np.transpose(e.E) + e.f)
+    assert e.result.fun == pytest.approx(values.sum(axis=1).min(), abs=2e-6)
+
+
+def test_assortment():
+    e = run("assortment")
+
+    def revenue(offered):
+        pull = e.attraction[:, offered]
+        return e.share @ (pull @ e.price[offered] / (1 + pull.sum(axis=1)))
+
+    sizes = range(1, e.shelf_space + 1)
+    sets = [list(s) for size in sizes for s in itertools.combinations(range(e.products), size)]
+    best = max(sets, key=revenue)
+    assert np.flatnonzero(e.result.x).tolist() == best
+    assert e.result.fun == pytest.approx(revenue(best))
+
+
+def test_load_balancing():
+    # The three fastest servers are used, with spare capacity in proportion to sqrt(speed).
+    e = run("load_balancing")
+    speed = e.speed[:3]
+    spare = (speed.sum() - e.demand) * np.sqrt(speed) / np.sqrt(speed).sum()
+    assert 1 / e.speed[3] >= speed[0] / spare[0] ** 2
+    assert e.result.x == pytest.approx([*(speed - spare), 0], abs=1e-2)
+    assert e.result.fun == pytest.approx((speed / spare - 1).sum() / e.demand, abs=2e-8)
+    assert e.fair.fun == pytest.approx(3 / (speed.sum() - e.demand), abs=2e-8)
+
+
+def test_bond_portfolio():
+    e = run("bond_portfolio")
+
+    def trades(bonds):
+        price, duration, rate, most = bonds.T
+        lots = np.array(list(itertools.product(*(range(int(k) + 1) for k in most))))[1:]
+        cash, weight = lots @ price, lots @ (price * duration)
+        return zip(cash, weight / cash, lots @ (price * duration * rate) / weight, strict=True)
+
+    gains = [
+        bought - sold
+        for raised, _, sold in trades(e.held)
+        for spent, duration, bought in trades(e.offered)
+        if raised >= 700 and 0 <= raised - spent <= 30 and 4 <= duration <= 6
+    ]
+    assert e.result.fun == pytest.approx(max(gains), abs=1e-6)
+
+
+def test_energy_efficiency():
+    e = run("energy_efficiency")
+    assert e.best_on_grid <= e.result.bound
+    assert e.result.fun == pytest.approx(e.best_on_grid, abs=1e-5)
+
+    # The sum is separable, so dynamic programming finds the best point of a six-dimensional grid.
+    power = np.linspace(0, e.budget, 1001)
+    best = np.zeros(power.size)
+    for gain in e.gains:
+        link = np.log1p(gain * power) / (power + 0.5)
+        best = np.array([(best[k::-1] + link[: k + 1]).max() for k in range(power.size)])
+    assert best[-1] <= e.six.bound
+    assert e.six.fun == pytest.approx(best[-1], abs=1e-4)
