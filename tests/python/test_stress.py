@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.stress.checks import CHECKS
+from tests.stress.checks import DECIDED, find_checks
 
-PROVEN = {"optimal", "infeasible", "unbounded", "not_attained", "denominator error"}
+CHECKS = find_checks()
 
 
 @pytest.mark.parametrize(
@@ -13,7 +13,7 @@ PROVEN = {"optimal", "infeasible", "unbounded", "not_attained", "denominator err
 def test_no_check_finds_a_fault(name, variant):
     check, _, seeds = CHECKS[name]
     labels = {check(variant, seed) for seed in range(max(seeds // 100, 4))}
-    assert labels <= PROVEN | ({"node_limit"} if name == "methods" else set())
+    assert labels <= DECIDED
 
 
 @pytest.mark.parametrize(
@@ -28,4 +28,4 @@ def test_no_check_finds_a_fault(name, variant):
     ],
 )
 def test_problems_on_the_edge_of_rounding_are_decided(kind, seed):
-    assert CHECKS["exact"][0](kind, seed) in PROVEN
+    assert CHECKS["exact"][0](kind, seed) in DECIDED

@@ -1,50 +1,83 @@
 """The long run: `python -m tests.stress [CHECK ...]`. Prints a tally, and fails on any fault."""
 
 import argparse
+import os
 import sys
-import traceback
 from collections import Counter, defaultdict
-from concurrent.futures import ProcessPoolExecutor
 
-from .checks import CHECKS
+from .checks import DECIDED, find_checks
+from .solving import settings
+from .workers import FAULT, run_cases
 
-ORDINARY = ("optimal", "infeasible", "unbounded", "not_attained", "denominator error", "node_limit")
+CHECKS = find_checks()
 
 
-def run_case(case):
-    name, variant, seed = case
-    try:
-        label = CHECKS[name][0](variant, seed)
-    except Exception:
-        label = "FAULT"
-        print(*case, "FAULT", traceback.format_exc().splitlines()[-1], file=sys.stderr)
-    if label not in (*ORDINARY, "FAULT"):
-        print(*case, label, file=sys.stderr)
-    return label
+def parse_arguments():
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("checks", nargs="*", help=f"CHECK or CHECK:VARIANT, of {', '.join(CHECKS)}; all by default")
+    add("--case", nargs=3, metavar=("CHECK", "VARIANT", "SEED"), help="show one problem and result")
+    add("--share", type=float, default=1, help="of the usual number of seeds")
+    add("--first-seed", type=int, default=0)
+    add("--processes", type=int, default=os.cpu_count())
+    add("--time-limit", type=float, default=2, help="seconds for each solve")
+    add("--lp", choices=("auto", "highs"), help="the solver's option of that name")
+    add("--variants", action="store_true", help="tally each variant apart")
+    arguments = parser.parse_args()
+    names = [":".join(arguments.case[:2])] if arguments.case else arguments.checks or CHECKS
+    arguments.chosen = []
+    for name, _, wanted in (name.partition(":") for name in names):
+        if name not in CHECKS:
+            parser.error(f"{name} is not one of {', '.join(CHECKS)}")
+        variants = CHECKS[name][1]
+        if wanted and wanted not in map(str, variants):
+            parser.error(f"{wanted} is not one of {', '.join(map(str, variants))}")
+        arguments.chosen += [(name, each) for each in variants if wanted in ("", str(each))]
+    return arguments
+
+
+def tally_row(title, counts, seconds):
+    total = counts.total()
+    undecided = sum(n for outcome, n in counts.items() if outcome not in {*DECIDED, FAULT})
+    outcomes = ", ".join(f"{n} {outcome}" for outcome, n in counts.most_common())
+    return (
+        f"| {title} | {total} | {counts[FAULT]} | {undecided} ({undecided / total:.2%}) "
+        f"| {1000 * seconds / total:.0f} | {outcomes} |"
+    )
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checks", nargs="*", help=f"of {', '.join(CHECKS)}; all by default")
-    parser.add_argument("--share", type=float, default=1, help="of the usual number of seeds")
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--processes", type=int)
-    arguments = parser.parse_args()
+    arguments = parse_arguments()
+    settings.time_limit, settings.lp = arguments.time_limit, arguments.lp
+    if arguments.case:
+        settings.verbose = True
+        name, variant = arguments.chosen[0]
+        print("outcome:", CHECKS[name][0](variant, int(arguments.case[2])))
+        return 0
+
     cases = [
         (name, variant, arguments.first_seed + k)
-        for name in arguments.checks or CHECKS
-        for variant in CHECKS[name][1]
-        for k in range(round(arguments.share * CHECKS[name][2]))
+        for name, variant in arguments.chosen
+        for k in range(max(round(arguments.share * CHECKS[name][2]), 1))
     ]
-    tally = defaultdict(Counter)
-    with ProcessPoolExecutor(arguments.processes) as pool:
-        for (name, _, _), label in zip(cases, pool.map(run_case, cases, chunksize=20), strict=True):
-            tally[name][label] += 1
-    print("| Check | Problems | Faults | Outcomes |\n|---|--:|--:|---|")
-    for name, counts in tally.items():
-        outcomes = ", ".join(f"{count} {label}" for label, count in counts.most_common())
-        print(f"| {name} | {counts.total()} | {counts['FAULT']} | {outcomes} |")
-    return int(any(counts["FAULT"] for counts in tally.values()))
+    tally, seconds = defaultdict(Counter), Counter()
+    try:
+        for case, outcome, reason, taken in run_cases(cases, arguments.processes):
+            title = f"{case[0]}:{case[1]}" if arguments.variants else case[0]
+            tally[title][outcome] += 1
+            seconds[title] += taken
+            if outcome not in DECIDED:
+                print(*case, outcome, reason, file=sys.stderr)
+    except KeyboardInterrupt:
+        print("Interrupted. So far:")
+    everything = sum(tally.values(), Counter())
+    print("| Check | Problems | Faults | Undecided | ms each | Outcomes |")
+    print("|---|--:|--:|--:|--:|---|")
+    for title, counts in tally.items():
+        print(tally_row(title, counts, seconds[title]))
+    if len(tally) > 1:
+        print(tally_row("all", everything, seconds.total()))
+    return int(everything[FAULT] > 0 or everything.total() < len(cases))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,33 @@
-"""Every check, with its variants and the number of seeds that each gets in the long run."""
+"""Finds the checks. To add one, put a module in this folder that defines
 
-from . import nonlinear, peer, problems, spellings, verdict
+    CHECKS = {"name": (function, variants, seeds)}
 
-CHECKS = {
-    "exact": (verdict.check_problem, problems.KINDS, 2500),
-    "methods": (verdict.check_method, verdict.METHODS, 500),
-    "spellings": (spellings.check_spelling, spellings.KINDS, 1000),
-    "nonlinear": (nonlinear.check_nonlinear, nonlinear.KINDS, 400),
-    "scip": (peer.check_against_scip, ("plain", "integer", "constrained", "convex"), 100),
+`function(variant, seed)` builds a problem, solves it by `solving.solve`, raises on a fault, and
+returns the outcome for the tally, usually the status. In the long run each variant gets `seeds`
+seeds. Aim at 10 ms a problem.
+"""
+
+import importlib
+import pkgutil
+from pathlib import Path
+
+# Any other outcome is undecided. The published methods are meant to stop early, and SCIP may.
+DECIDED = {
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "not_attained",
+    "denominator error",
+    "stopped as asked",
+    "SCIP timed out",
 }
+
+
+def find_checks():
+    checks = {}
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if module.name not in ("__main__", "checks"):
+            found = getattr(importlib.import_module(f"{__package__}.{module.name}"), "CHECKS", {})
+            assert not found.keys() & checks.keys(), f"{module.name} repeats the name of a check"
+            checks |= found
+    return checks

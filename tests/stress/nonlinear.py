@@ -4,7 +4,7 @@ import numpy as np
 
 import slr
 
-from .verdict import EPS, TIME_LIMIT
+from .solving import EPS, solve
 
 KINDS = ("quadratic", "functions", "callables")
 
@@ -53,7 +53,7 @@ def check_nonlinear(kind, seed):
     x = model.variables(2, lb=-1, ub=1)
     model.add(limited(x[0], x[1], slr) <= limit)
     (model.minimize if sign > 0 else model.maximize)(objective(x[0], x[1], slr))
-    result = model.solve(EPS, time_limit=TIME_LIMIT)
+    result = solve(model)
 
     least, points = np.inf, whole
     for radius in (2e-2, 4e-4, 1e-5, 0):
@@ -67,3 +67,6 @@ def check_nonlinear(kind, seed):
         assert abs(objective(*result.x, np) - result.fun) <= 1e-10, "fun"
     assert result.status != "optimal" or result.gap <= EPS, "gap"
     return str(result.status)
+
+
+CHECKS = {"nonlinear": (check_nonlinear, KINDS, 400)}

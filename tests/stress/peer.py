@@ -3,7 +3,8 @@
 import numpy as np
 import pyscipopt
 
-from . import problems, verdict
+from . import problems
+from .solving import solve
 
 
 def check_against_scip(kind, seed):
@@ -38,7 +39,7 @@ def check_against_scip(kind, seed):
     )
     model.optimize()
 
-    result = problems.solver(problem).run(verdict.EPS, time_limit=verdict.TIME_LIMIT)
+    result = solve(problems.solver(problem))
     if model.getStatus() == "timelimit":
         return "SCIP timed out"
     assert (model.getStatus() == "infeasible") == (result.status == "infeasible"), "feasibility"
@@ -48,3 +49,6 @@ def check_against_scip(kind, seed):
             "value"
         )
     return str(result.status)
+
+
+CHECKS = {"scip": (check_against_scip, ("plain", "integer", "constrained", "convex"), 100)}

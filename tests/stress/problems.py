@@ -7,10 +7,13 @@ import numpy as np
 
 import slr
 
+from .solving import show
+
 KINDS = ("plain", "integer", "constrained", "worst", "vanishing", "unbounded", "many", "convex")
 
 
 def solver(problem):
+    show(problem)
     constraints = [slr.RatioConstraint(**constraint) for constraint in problem["constraints"]]
     return slr.Solver(**{**problem, "constraints": constraints})
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from . import problems, verdict
+from .solving import EPS, solve
 
 
 def sums(problem):
@@ -143,9 +144,7 @@ KINDS = ("plain", "integer", "constrained", "worst", "many", "convex")
 
 def check_spelling(kind, seed):
     rng = np.random.default_rng(seed)
-    original = problems.solver(problems.generate(kind, seed)).run(
-        verdict.EPS, time_limit=verdict.TIME_LIMIT
-    )
+    original = solve(problems.solver(problems.generate(kind, seed)))
     problem = problems.generate(kind, seed)
     chosen = [SPELLINGS[k] for k in rng.choice(len(SPELLINGS), rng.integers(1, 4), replace=False)]
     # Sums that are rounded come first, while the terms are still alike in size.
@@ -159,16 +158,20 @@ def check_spelling(kind, seed):
         **problem,
         **{key: sparse.csr_array(problem[key]) for key in ("A", "A_eq", "C", "E") if seed % 3 == 0},
     }
-    result = problems.solver(stated).run(verdict.EPS, time_limit=verdict.TIME_LIMIT)
+    result = solve(problems.solver(stated))
 
     names = [spelling.__name__ for spelling in chosen]
     if result.x is not None:
         verdict.check_point(problem, result)
-    if "precision_limit" in (result.status, original.status):
-        return "precision_limit"
+    for status in (result.status, original.status):
+        if status.endswith("_limit"):
+            return str(status)
     assert result.status == original.status, f"{names}: {result.status}, not {original.status}"
     if result.status == "optimal":
         # Constants near 1e6 are rounded to 1e-10, and a small denominator magnifies that.
         drift = 1e-7 * (1 + np.abs(original.ratios).sum()) * (translate in chosen)
-        assert abs(result.fun - offset - original.fun) <= verdict.EPS + drift + 1e-9, names
+        assert abs(result.fun - offset - original.fun) <= EPS + drift + 1e-9, names
     return str(result.status)
+
+
+CHECKS = {"spellings": (check_spelling, KINDS, 1000)}

@@ -6,9 +6,8 @@ import slr
 
 from . import oracle, problems
 from .oracle import exact
+from .solving import EPS, solve
 
-EPS = 1e-6
-TIME_LIMIT = 10
 METHODS = ("socp", "variable-space", "reciprocal", "log-exp")
 
 
@@ -76,7 +75,7 @@ def check_problem(kind, seed):
     problem = problems.generate(kind, seed)
     pieces = list(oracle.pieces(problem))
     try:
-        result = problems.solver(problem).run(EPS, time_limit=TIME_LIMIT, threads=1 + seed % 2)
+        result = solve(problems.solver(problem), threads=1 + seed % 2)
     except slr.DenominatorError:
         if pieces:
             least, greatest = denominator_ranges(problem)
@@ -95,8 +94,11 @@ def check_problem(kind, seed):
 
 def check_method(method, seed):
     problem, eps = problems.generate("plain", seed), EPS if method == "socp" else 1e-3
-    result = problems.solver(problem).run(
-        eps, method=method, node_limit=300, reduction=seed % 5 > 0, threads=1
+    result = solve(
+        problems.solver(problem), eps, method=method, node_limit=300, reduction=seed % 5 > 0
     )
     check_result(problem, result, oracle.least_value(problem, list(oracle.pieces(problem))), eps)
-    return str(result.status)
+    return "stopped as asked" if result.status == "node_limit" else str(result.status)
+
+
+CHECKS = {"exact": (check_problem, problems.KINDS, 2500), "methods": (check_method, METHODS, 500)}

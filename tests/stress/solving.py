@@ -1,0 +1,37 @@
+"""How every check calls the solver, so that the command line's options reach them all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import slr
+
+EPS = 1e-6
+
+
+@dataclass
+class Settings:
+    time_limit: float = 10
+    lp: str | None = None
+    verbose: bool = False
+
+
+settings = Settings()
+
+
+def show(*things):
+    """Prints with every digit, when a single case is being run."""
+    if settings.verbose:
+        with np.printoptions(floatmode="unique", threshold=10_000, linewidth=120):
+            print(*things, flush=True)
+
+
+def solve(problem, eps=EPS, **options):
+    """Solves a `Solver` or a `Model`, on one thread unless told otherwise."""
+    options = {"threads": 1, "time_limit": settings.time_limit, **options}
+    if settings.lp:
+        options["lp"] = settings.lp
+    show(problem, f"\nwith eps={eps} and", options)
+    result = (problem.solve if isinstance(problem, slr.Model) else problem.run)(eps, **options)
+    show(result, f"\nfun={result.fun!r}, bound={result.bound!r}, x =", repr(result.x))
+    return result
