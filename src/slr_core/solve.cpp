@@ -1,13 +1,13 @@
 #include "solve.hpp"
 
+#include "node/defaults.hpp"
 #include "presolve/sampling.hpp"
 #include "problem/atoms.hpp"
 #include "problem/check.hpp"
-#include "relax/atom_rows.hpp"
-#include "relax/default_method.hpp"
-#include "relax/published/methods.hpp"
+#include "published/methods.hpp"
 #include "search/search.hpp"
 #include "search/subtrees.hpp"
+#include "terms/atom_rows.hpp"
 
 namespace slr {
 namespace {

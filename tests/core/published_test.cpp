@@ -3,8 +3,8 @@
 #include <string>
 
 #include "problems.hpp"
-#include "relax/published/box_relaxation.hpp"
-#include "relax/published/methods.hpp"
+#include "published/box_relaxation.hpp"
+#include "published/methods.hpp"
 #include "solve.hpp"
 
 namespace slr {

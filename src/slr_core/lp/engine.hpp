@@ -47,11 +47,6 @@ struct EngineAnswer {
   std::vector<double> activity;  // of the rows
 };
 
-// Entries and bounds below and above these sizes must not be passed to an engine.
-inline constexpr double kLeastEntry = 2e-12;
-inline constexpr double kLargestNumber = 1e14;
-inline constexpr double kEngineTolerance = 1e-9;
-
 class Engine {
  public:
   virtual ~Engine() = default;

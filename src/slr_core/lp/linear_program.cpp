@@ -173,7 +173,7 @@ LpResult LinearProgram::solve_working_set(const Affine& objective, LpGoal goal,
         for (const auto [j, cost] : objective.terms) {
           if (data_.box[j].finite()) size += std::abs(cost) * data_.box[j].magnitude();
         }
-        doubtful_ = shortfall > 1e-6 * size + 100 * safe.noise;
+        doubtful_ = shortfall > kDistinct * size + 100 * safe.noise;
         return {safe, LpStatus::kSolved};
       }
       case Claim::kInfeasible:
@@ -193,7 +193,7 @@ SafeBound LinearProgram::price(const Affine& objective) {
   SafeBound safe = pricer_.price(data_, objective, working_.duals());
   meter_.charge(pricer_.work());
   // On a column without a bound, a dual that should be 0 costs everything.
-  for (const double share : {1e-13, 1e-11, 1e-9}) {
+  for (const double share : {kNoise, 100 * kNoise, kNearZero}) {
     if (safe.bound == -kInf && working_.drop_small_duals(share))
       safe = pricer_.price(data_, objective, working_.duals());
   }

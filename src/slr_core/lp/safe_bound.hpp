@@ -13,9 +13,6 @@
 
 namespace slr {
 
-// A sum this small beside its terms cannot be told from zero.
-inline constexpr double kNoise = 1e-13;
-
 struct SafeBound {
   double bound = -kInf;
   // How much of the bound's shortfall rounding can explain.
@@ -26,7 +23,7 @@ struct SafeBound {
 
   // Whether the bound is 0 or more but for rounding, and that is tiny beside values of this size.
   [[nodiscard]] bool is_at_least_zero(double size) const {
-    return bound + std::min(noise, 1e-9 * size) >= 0;
+    return bound + std::min(noise, kNearZero * size) >= 0;
   }
 };
 

@@ -335,7 +335,7 @@ void WorkingSet::read_answer() {
   primal_.clear();
   for (int slot = 0; Column& column : columns_) {
     const double raw = answer_.primal[slot++];
-    double value = std::isfinite(raw) && std::abs(raw) > 1e-14 ? raw * column.scale : 0;
+    double value = std::isfinite(raw) && std::abs(raw) > kEngineZero ? raw * column.scale : 0;
     if (optimal) column.value = value = column.bounds.clamp(value);
     if (value != 0) primal_.push_back({column.index, value});
   }
@@ -345,7 +345,7 @@ void WorkingSet::read_answer() {
   for (int slot = 0; Row& row : rows_) {
     if (optimal) row.slack = -row.bounds.excess(answer_.activity[slot]);
     const double raw = answer_.dual[slot++];
-    if (std::abs(raw) > 1e-14 && unscale > 0) {
+    if (std::abs(raw) > kEngineZero && unscale > 0) {
       duals_.push_back({row.index, raw * row.scale * unscale});
     }
   }

@@ -14,8 +14,6 @@
 
 namespace slr {
 
-inline constexpr double kCoefficientError = 4 * kUlp;
-
 // factor * (row . x + constant)
 struct Piece {
   double factor = 1;

@@ -5,11 +5,9 @@
 #include <cmath>
 #include <limits>
 
-namespace slr {
+#include "numeric/tolerances.hpp"
 
-inline constexpr double kInf = std::numeric_limits<double>::infinity();
-inline constexpr double kUlp = std::numeric_limits<double>::epsilon();
-inline constexpr double kTiny = std::numeric_limits<double>::min();
+namespace slr {
 
 // A number at least one unit in the last place below, or above, x.
 inline double below(double x) { return std::isinf(x) ? x : x - (std::abs(x) * kUlp + kTiny); }

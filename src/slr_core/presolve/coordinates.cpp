@@ -38,7 +38,7 @@ Coordinates choose_coordinates(const Model& model) {
   std::vector<double> weights;
   for (const Ratio& ratio : model.ratios) {
     const double value = ratio.denominator.value(model.region->inner);
-    if (!(value > 1e-9 * ratio.denominator.size(model.region->inner))) return {};
+    if (!(value > kNearZero * ratio.denominator.size(model.region->inner))) return {};
     // Few digits, so that another machine is likely to choose the same.
     const double weight = 1 / (value * model.ratio_count());
     const double step = std::ldexp(1.0, std::ilogb(weight) - 6);

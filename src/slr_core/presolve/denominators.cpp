@@ -107,7 +107,7 @@ class Classifier {
   Least least_by_lp(const Affine& expression) {
     LpResult result = minimise(expression);
     const bool marginal = result.solved() && result.bound + result.noise < 0 &&
-                          lp_.value(expression) > -1e-6 * expression.size(lp_.point());
+                          lp_.value(expression) > -kDistinct * expression.size(lp_.point());
     if (marginal && lp_.sharpen()) result = minimise(expression);
     Least least{result.bound};
     if (result.bound <= 0 && result.bound + result.noise >= 0) least.bound = 0;
@@ -130,7 +130,7 @@ class Classifier {
     std::erase_if(task.constraints, [](const RatioSum& other) { return other.size() > 0; });
     const double size = denominator.range.finite() ? denominator.range.magnitude()
                                                    : denominator.positive.size(inner()) + 1;
-    const double eps = 10 * kNoise * size;
+    const double eps = kCancelled * size;
     const Outcome outcome = search_(task, eps);
     region_.empty |= outcome.status == Status::kInfeasible;
     Least least{denominator.sign * outcome.bound};

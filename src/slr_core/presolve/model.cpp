@@ -68,9 +68,9 @@ class Formulator {
         Ratio{numerator.times(factor), denominator.positive, denominator.range, sum, id});
     // Ranges around a zero shrink to the rounding of the constant, or without one for ever.
     if (ratio.may_vanish()) {
-      ratio.near_zero = 1e-9 * ratio.denominator.size(region_.inner);
+      ratio.near_zero = kNearZero * ratio.denominator.size(region_.inner);
       ratio.negligible = kNoise * ratio.denominator.constant_size() +
-                         1e-30 * ratio.denominator.size(region_.inner);
+                         kVanished * ratio.denominator.size(region_.inner);
     }
   }
 

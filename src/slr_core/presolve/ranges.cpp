@@ -15,7 +15,7 @@ void narrow_loosely(Region& region, int j, Interval implied) {
   if (region.problem->is_integer(j)) {
     range = integers_in(tight);
   } else {
-    const double pad = 1e-6 * (tight.finite() ? tight.width() : std::abs(tight.clamp(0)));
+    const double pad = kPadding * (tight.finite() ? tight.width() : std::abs(tight.clamp(0)));
     range = tight.empty() ? tight
                           : intersect(range, {tight.lo == 0 ? 0 : tight.lo - pad,
                                               tight.hi == 0 ? 0 : tight.hi + pad});

@@ -37,7 +37,7 @@ std::optional<Proportion> find_proportion(const Piece& piece, const Piece& base,
       const double other = base.row.at(j);
       const double product = other * match;
       if (!(std::abs(own * lead.value - product) <= kAlike * std::abs(product))) return false;
-      if (std::abs(product) < 1e-280 && (own != 0 || match != 0)) return false;  // underflow
+      if (std::abs(product) < kUnderflow && (own != 0 || match != 0)) return false;
       exact = exact && equal_products(own, lead.value, other, match);
     }
     return true;
@@ -71,7 +71,7 @@ std::optional<ConvexForm> find_convex_form(const Ratio& ratio, const Region& reg
   if (error > 0) error *= cancellation(ratio, region);
   const Interval scale =
       ratio.numerator.constant_range() - base * ratio.denominator.constant_range();
-  if (!(scale.lo > 1e12 * scale.width()) || !(error <= 1e-12 * base.magnitude())) {
+  if (!(kCancelled * scale.lo > scale.width()) || !(error <= kCancelled * base.magnitude())) {
     return std::nullopt;
   }
   return ConvexForm{add_down(base.lo, -error), scale.lo};
@@ -96,7 +96,7 @@ bool merge(Ratio& target, const Ratio& other, Model& model) {
     const double drift =
         4 * kAlike * cancellation(target, region) + 2 * mismatch / target.denominator_range.lo;
     const double size = (other.numerator.range(region.box) / other.denominator_range).magnitude();
-    if (!(drift <= 1e-13) || !(drift * size <= 1e-11)) return false;
+    if (!(drift <= kNoise) || !(drift * size <= kMergingLoss)) return false;
     model.sums[target.sum].linear.add(-1, Affine::of_constant(drift * size));
   }
   target.numerator.add(factor, other.numerator);

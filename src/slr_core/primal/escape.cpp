@@ -9,7 +9,7 @@ constexpr int kLeastSteps = 8;            // that must be feasible before a path
 constexpr std::size_t kTrustedSteps = 8;  // towards a zero
 
 double snapped(double value, double size) {
-  return std::abs(value) <= 10 * kNoise * size ? 0 : value;
+  return std::abs(value) <= kCancelled * size ? 0 : value;
 }
 
 double slope_along(const Affine& expression, const Point& direction) {
@@ -211,7 +211,7 @@ bool EscapeSearch::falls_without_end(const Path& path, const std::vector<double>
     bool falls = complete;
     for (std::size_t k = values.size() - kLeastSteps + 2; k < values.size(); ++k) {
       const double fall = values[k - 2] - values[k - 1];
-      falls &= fall > 1e-6 * std::abs(values[k]) && values[k - 1] - values[k] >= 0.99 * fall;
+      falls &= fall > kDistinct * std::abs(values[k]) && values[k - 1] - values[k] >= 0.99 * fall;
     }
     return falls || (values.back() < -1e100 && std::ranges::is_sorted(values, std::greater{}));
   }

@@ -22,8 +22,8 @@ void Heuristics::offer(const Point& x) {
   for (const Ratio& ratio : model_.ratios) {
     if (!ratio.may_vanish() || ratio.denominator.value(x) > ratio.near_zero) continue;
     near_limit = true;
-    near_corner |=
-        std::abs(ratio.numerator.value(x)) <= 1e-9 * ratio.numerator.size(model_.region->inner);
+    near_corner |= std::abs(ratio.numerator.value(x)) <=
+                   kNearZero * ratio.numerator.size(model_.region->inner);
   }
   // Integer points cannot be walked to, and a point that is far better must not be passed over.
   if (!near_limit || !model_.region->integers.empty() ||

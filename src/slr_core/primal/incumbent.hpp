@@ -9,9 +9,6 @@
 
 namespace slr {
 
-// An LP value this close to an integer stands for it.
-inline constexpr double kIntegerTolerance = 1e-7;
-
 struct Solution {
   Point x;  // in the region's coordinates
   double value = kInf;
@@ -24,7 +21,7 @@ class Incumbent {
  public:
   // LP points meet the rows far better than the check asks. One that does not is repaired, and
   // taken as it is only if that fails, lest it look better than the optimum.
-  static constexpr double kStrict = 2e-11;
+  static constexpr double kStrict = kStrictFeasibility;
   static constexpr double kLenient = kFeasibilityTolerance;
 
   Incumbent(const Region& region, const Options& options) : region_(region), options_(options) {}

@@ -37,7 +37,7 @@ IntegerMoves::Score IntegerMoves::score(const std::vector<double>& state, double
   double violation = 0;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const double excess = rows[i].bounds.excess(state[i]);
-    if (excess > 1e-10 * rows[i].expression.constant_size()) violation += excess;
+    if (excess > kViolation * rows[i].expression.constant_size()) violation += excess;
   }
   if (violation > violation_limit) return {violation, kInf};
   const auto forms = std::span(state).subspan(rows.size());
@@ -56,7 +56,7 @@ bool IntegerMoves::make_best_move(bool swaps) {
     if (values_[k] > region.box[region.integers[k]].lo) downs.push_back(k);
   }
   Move best;
-  Score best_score{score_.violation, score_.value - 1e-12 * std::abs(score_.value)};
+  Score best_score{score_.violation, score_.value - kCancelled * std::abs(score_.value)};
   if (score_.value == kInf) best_score.value = kInf;
   std::vector<double> state;
   const auto consider = [&](Move move) {

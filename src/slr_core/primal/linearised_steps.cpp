@@ -5,6 +5,8 @@ namespace {
 
 constexpr int kRepairSteps = 12;
 constexpr int kDescentSteps = 60;
+constexpr double kLeastRadius = 1e-8;  // of the extents
+constexpr double kLeastGain = 1e-4;    // of the tolerance
 
 }  // namespace
 
@@ -30,7 +32,7 @@ std::optional<Point> LinearisedSteps::step_from(const Point& x, double radius) {
   Point next = combine(1, x, 1, *step);
   // What is left of a variable that stepped to 0 would violate a row with no other terms.
   std::erase_if(next, [&](Term term) {
-    return std::abs(term.value) <= 1e-9 * std::abs(entry(x, term.column));
+    return std::abs(term.value) <= kNearZero * std::abs(entry(x, term.column));
   });
   return next;
 }
@@ -81,14 +83,14 @@ void LinearisedSteps::repair(const Point& x) { incumbent_.adopt(restore_feasibil
 
 void LinearisedSteps::descend() {
   double radius = 0.1;
-  for (int k = 0; k < kDescentSteps && radius > 1e-8; ++k) {
+  for (int k = 0; k < kDescentSteps && radius > kLeastRadius; ++k) {
     const Solution before = incumbent_.best();
     const std::optional<Point> next = step_from(before.x, radius);
     if (!next) return;
     if (combine(1, *next, -1, before.x).empty()) return;
     incumbent_.adopt(restore_feasibility(*next));
     const double gain = before.value - incumbent_.value();
-    if (gain > 0 && gain <= 1e-4 * incumbent_.tolerance()) return;
+    if (gain > 0 && gain <= kLeastGain * incumbent_.tolerance()) return;
     radius = gain > 0 ? std::min(1.2 * radius, 1.0) : radius / 5;
   }
 }

@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t kMembersPerNewcomer = 5;
 constexpr int kNewtonSteps = 4;  // at a time; the next points' steps go on from there
+// Of the Hessian's diagonal, as shares of its size.
+constexpr std::array kShifts{1e-12, 1e-8, 1e-5, 1e-3, 3e-2, 0.3, 1.1, 10.0, 1e3};
 
 Eigen::Map<const Eigen::VectorXd> as_vector(const std::vector<double>& values) {
   return {values.data(), std::ssize(values)};
@@ -81,7 +83,7 @@ std::vector<double> Mixture::newton_direction() {
   const double scale =
       std::max({diagonal.cwiseAbs().maxCoeff(), slopes.cwiseAbs().maxCoeff(), kTiny});
   std::vector<double> direction(count, 0.0);
-  for (const double shift : {1e-12, 1e-8, 1e-5, 1e-3, 3e-2, 0.3, 1.1, 10.0, 1e3}) {
+  for (const double shift : kShifts) {
     hessian.diagonal() = diagonal.array() + shift * scale;
     const Eigen::LLT<Eigen::MatrixXd> factor(hessian);
     if (factor.info() != Eigen::Success) continue;
@@ -95,7 +97,7 @@ std::vector<double> Mixture::newton_direction() {
 // Takes the weights, without the negative ones, if the value there is at most `wanted`.
 bool Mixture::move_to(std::vector<double> weights, double wanted) {
   double total = 0;
-  for (double& weight : weights) total += weight = weight > 1e-14 ? weight : 0;
+  for (double& weight : weights) total += weight = weight > kEngineZero ? weight : 0;
   std::vector<double> forms(forms_.size(), 0.0);
   for (std::size_t k = 0; k < members_.size(); ++k) {
     Eigen::VectorXd::Map(forms.data(), std::ssize(forms)) +=

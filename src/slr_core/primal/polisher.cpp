@@ -37,8 +37,9 @@ void Polisher::confine_to(const Point& start) {
 // Full accuracy is cheap near the optimum, but of no use to a search that wants only a rough bound.
 double Polisher::accuracy(double value) const {
   const double tolerance = incumbent_.tolerance();
-  return tolerance > 0.1 * std::abs(value) ? 0.4 * std::abs(value)
-                                           : std::min(0.01 * tolerance, 1e-9 * std::abs(value));
+  return tolerance > 0.1 * std::abs(value)
+             ? 0.4 * std::abs(value)
+             : std::min(0.01 * tolerance, kNearZero * std::abs(value));
 }
 
 void Polisher::polish(const Point& start) {
@@ -56,7 +57,8 @@ void Polisher::polish(const Point& start) {
     // A descent that is slowing down well above the incumbent will not pass it.
     if (before - 3 * promise > incumbent_.value()) break;
     mixture.add(std::move(vertex));
-    if (before - mixture.value() < 1e-6 * std::abs(before) && !mixture.settled()) mixture.settle();
+    if (before - mixture.value() < kDistinct * std::abs(before) && !mixture.settled())
+      mixture.settle();
     // Where points can escape, the last digits would be spent on the way to a limit point.
     const double enough = model_.open ? 0.01 * incumbent_.tolerance() : 0;
     stalls = before - mixture.value() <= enough + kUlp * std::abs(before) ? stalls + 1 : 0;

@@ -7,9 +7,6 @@
 
 namespace slr {
 
-// A row or constraint may be off by this, relative to the sum of its terms' absolute values.
-inline constexpr double kFeasibilityTolerance = 1e-9;
-
 struct Evaluation {
   double value = kInf;  // of the minimisation; infinite where the objective is undefined
   double size = 0;      // the sum of its terms' absolute values

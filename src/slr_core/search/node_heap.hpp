@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "relax/relaxation.hpp"
+#include "method/relaxation.hpp"
 
 namespace slr {
 

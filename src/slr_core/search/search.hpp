@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "relax/relaxation.hpp"
+#include "method/relaxation.hpp"
 #include "search/monitor.hpp"
 
 namespace slr {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "relax/relaxation.hpp"
+#include "method/relaxation.hpp"
 
 namespace slr {
 

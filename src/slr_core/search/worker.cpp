@@ -7,20 +7,6 @@ constexpr int kMostStrikes = 8;
 
 }  // namespace
 
-void Worker::process() {
-  if (!node) return;
-  Node& current = *node;
-  Relaxation& method = relaxation();
-  const auto is_open = [&] { return current.bound < incumbent.cutoff(); };
-
-  method.load(current);
-  method.reduce(current);
-  if (is_open()) method.bound(current);
-  if (is_open()) method.tighten(current);
-  if (is_open()) branch(current, method.choose_split(current));
-  node.reset();
-}
-
 void Worker::branch(Node& parent, const std::optional<Split>& split) {
   if (!split || (split->blind && parent.strikes >= kMostStrikes)) {
     stuck_bound = parent.bound;

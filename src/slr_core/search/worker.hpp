@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "relax/relaxation.hpp"
+#include "method/relaxation.hpp"
 
 namespace slr {
 
@@ -26,8 +26,8 @@ class Worker {
     return *relaxation_;
   }
 
-  // Closes the node, or replaces it by its children, or finds that it cannot be split.
-  void process();
+  // Replaces the node by its children, or finds that it cannot be split.
+  void branch(Node& parent, const std::optional<Split>& split);
 
   Meter meter;
   Incumbent incumbent;
@@ -38,8 +38,6 @@ class Worker {
   std::optional<double> stuck_bound;
 
  private:
-  void branch(Node& parent, const std::optional<Split>& split);
-
   const Method& method_;
   Workspace workspace_;
   std::unique_ptr<Relaxation> relaxation_;

@@ -16,14 +16,15 @@ void Prober::note_point() {
     seen = hull(seen, Interval::at(lp_.value(j++)));
 }
 
-double Prober::distance_to(End end) const {
+double Prober::distance_to(const Probe& end) const {
   const Interval range = end.sign * lp_.box()[end.column];
   if (!range.finite() || range.fixed()) return 0;
   return (end.sign * lp_.value(end.column) - range.lo) / range.width();
 }
 
-bool Prober::probe(End end) {
-  const auto [column, sign, positive] = end;
+bool Prober::probe(const Probe& end) {
+  const int column = end.column;
+  const double sign = end.sign;
   const Interval range = sign * lp_.box()[column];
   const Interval seen = seen_[column - first_column_];
   const double nearest = sign > 0 ? seen.lo : -seen.hi;
@@ -33,13 +34,13 @@ bool Prober::probe(End end) {
   lp_.meter().count(Count::kProbes);
   const LpResult result = lp_.minimise(Affine::of({{column, sign}}), {.slack = kAccuracy * width});
   const bool zero =
-      positive && range.hi >= 0 && result.is_at_least_zero(lp_.data().typical_size(column));
+      end.positive && range.hi >= 0 && result.is_at_least_zero(lp_.data().typical_size(column));
   if (result.bound == kInf || zero) {
     lp_.box().mark_empty();
     return false;
   }
   // A little short of the LP's point, which then stays feasible for the next primal solve.
-  const double margin = 1e-6 * std::min(width, std::abs(result.bound));
+  const double margin = kPadding * std::min(width, std::abs(result.bound));
   reducer_.narrow(column, sign * Interval::at_least(result.bound - margin));
   if (result.solved()) note_point();
   return result.solved();

@@ -4,15 +4,10 @@
 #include <vector>
 
 #include "lp/linear_program.hpp"
-#include "tighten/reduction.hpp"
+#include "method/probe.hpp"
+#include "relax/reduction.hpp"
 
 namespace slr {
-
-struct End {
-  int column;
-  double sign;            // 1 for the lower end, -1 for the upper
-  bool positive = false;  // the box is empty unless this upper end is above 0
-};
 
 class Prober {
  public:
@@ -28,9 +23,9 @@ class Prober {
   void forget(int column) { seen_[column - first_column_] = {kInf, -kInf}; }
 
   // From the last LP's point, as a share of the column's range.
-  [[nodiscard]] double distance_to(End end) const;
+  [[nodiscard]] double distance_to(const Probe& end) const;
   // Narrows the end. Says whether the LP has a new point.
-  bool probe(End end);
+  bool probe(const Probe& end);
 
  private:
   LinearProgram& lp_;

@@ -1,0 +1,89 @@
+#include "branch/splitter.hpp"
+
+namespace slr {
+namespace {
+
+constexpr double kTelling = 0.05;  // a shortfall below this share of the gap explains nothing
+constexpr double kTellingBesideIntegers = 0.5;
+constexpr double kFarthest = 1e15;  // an unbounded range is not split beyond this
+
+}  // namespace
+
+std::optional<Split> Splitter::choose(const Bounding& bounding, double gap) {
+  const auto& [result, point, diagnosis] = bounding;
+  if (!result.solved() || result.bound == -kInf) return split_blindly(point);
+  const bool beyond_rounding = gap > 4 * result.noise;
+  const double needed = diagnosis.fractional.empty() ? kTelling : kTellingBesideIntegers;
+  if (diagnosis.split_total > needed * gap ||
+      (diagnosis.violates_constraint && diagnosis.fractional.empty())) {
+    for (const Shortfall& shortfall : diagnosis.splits) {
+      if (!(shortfall.amount > 0.01 * diagnosis.split_total) || !beyond_rounding) break;
+      if (shortfall.column < 0) {
+        shortfall.part->give_up_on(shortfall.item);
+      } else if (auto split = split_column(shortfall.column, point)) {
+        return split;
+      }
+    }
+  }
+  if (!diagnosis.fractional.empty()) {
+    return split_integer(
+        std::ranges::max(diagnosis.fractional, {}, [&](Term t) { return pseudocosts_.score(t); }));
+  }
+  if (relaxed_.lp().sharpen()) return Split{};
+  if (!beyond_rounding) return std::nullopt;
+  return diagnosis.cut_total > kTelling * gap ? Split{.blind = true} : split_blindly(point);
+}
+
+// Halfway between the LP's point and the middle.
+std::optional<Split> Splitter::split_column(int column, const Point& point) const {
+  const Interval range = relaxed_.box()[column];
+  double at = 0.5 * (range.clamp(entry(point, column)) + range.middle());
+  // Each split of a range with one open end reaches a few times farther.
+  const auto beyond = [](double end) { return end + std::max(3 * std::abs(end), 1.0); };
+  if (range.lo > -kInf && range.hi == kInf) at = beyond(range.lo);
+  if (range.lo == -kInf && range.hi < kInf) at = -beyond(-range.hi);
+  if (range.finite() ? range.width() <= kNoise * range.magnitude() : std::abs(at) > kFarthest)
+    return std::nullopt;
+  if (column < region_.variables && region_.problem->is_integer(column)) {
+    return split_integer({column, std::min(std::floor(at), range.hi - 1) + 0.5});
+  }
+  return split_at(column, range, at);
+}
+
+Split Splitter::split_integer(Term fractional) const {
+  const auto [j, value] = fractional;
+  const Interval range = relaxed_.box()[j];
+  return {j, intersect(range, {-kInf, std::floor(value)}),
+          intersect(range, {std::ceil(value), kInf}), value};
+}
+
+// For when the LP has failed, or its point shows no fault, and yet the node is open.
+Split Splitter::split_blindly(const Point& point) const {
+  const Box& box = relaxed_.box();
+  // Splitting integers ends by itself, and a value that counted as whole may not be.
+  std::vector<std::pair<double, int>> integers;
+  for (const int j : region_.integers) {
+    const double value = entry(point, j);
+    if (box[j].finite()) integers.emplace_back(std::abs(value - std::round(value)), j);
+  }
+  std::ranges::sort(integers, std::greater{});
+  for (const auto& [deviation, j] : integers) {
+    if (const std::optional<Split> split = split_column(j, point)) return *split;
+  }
+
+  std::vector<int> columns;
+  for (const auto& part : relaxed_.parts())
+    std::ranges::copy(part->branching_columns(), std::back_inserter(columns));
+  std::ranges::stable_sort(columns, std::greater{}, [&](int j) {
+    return box[j].finite() ? box[j].width() / (box[j].magnitude() + kTiny) : kInf;
+  });
+  for (const int column : columns) {
+    if (std::optional<Split> split = split_column(column, point)) {
+      split->blind = true;
+      return *split;
+    }
+  }
+  return {.blind = true};
+}
+
+}  // namespace slr

@@ -1,0 +1,112 @@
+// What the search loop asks of a method. Each thread has a relaxation of its own.
+//
+// A node stands for the feasible points in a box over the method's columns. Any step may discard
+// points whose value is at least the incumbent's cutoff, and nothing else. Every step may be cut
+// short by Stopped, so a node's bound is raised only to what is already proven.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "method/probe.hpp"
+#include "presolve/model.hpp"
+#include "primal/heuristics.hpp"
+#include "primal/incumbent.hpp"
+
+namespace slr {
+
+// How a node came from its parent.
+struct Descent {
+  int column = -1;
+  bool upper = false;
+  double distance = 0;  // from the parent's LP value to this side
+  double parent_bound = -kInf;
+};
+
+struct Node {
+  double bound = -kInf;
+  std::vector<Narrowing> box;      // the changes from the relaxation's first box
+  std::vector<double> parameters;  // anything else that the relaxation needs to resume
+  Descent descent;
+  int depth = 0;
+  int strikes = 0;  // splits in a row that nothing suggested would help
+
+  [[nodiscard]] bool is_root() const { return depth == 0; }
+  void raise(double proven) { bound = std::max(bound, proven); }
+};
+
+// Two ranges of one column that cover the node. Column -1 asks for another try at the same node.
+struct Split {
+  int column = -1;
+  Interval lower;
+  Interval upper;
+  double value = 0;    // of the column at the LP point
+  bool blind = false;  // counts as a strike
+};
+
+// Splits a range at a point strictly inside it, if rounding leaves one.
+inline std::optional<Split> split_at(int column, Interval range, double point) {
+  if (!(range.lo < point && point < range.hi)) return std::nullopt;
+  return Split{column, {range.lo, point}, {point, range.hi}, point};
+}
+
+class Relaxation;
+
+// The threads that have no node of their own.
+class Team {
+ public:
+  using Job = std::function<void(Relaxation& relaxation, int rank, int size)>;
+
+  virtual ~Team() = default;
+  // Runs the job on this thread as rank 0, and on idle ones up to `most` in all, each with its own
+  // relaxation. Returns when all are done. The same threads are idle in every run.
+  virtual void share(int most, const Job& job) = 0;
+};
+
+// What a relaxation has from its thread.
+struct Workspace {
+  const Model& model;
+  const Options& options;
+  LpContext lp;
+  Incumbent& incumbent;
+  Heuristics& heuristics;
+  Team* team = nullptr;
+};
+
+class Relaxation {
+ public:
+  virtual ~Relaxation() = default;
+
+  // Makes the node the current one. For the root, this finds the first ranges.
+  virtual void load(Node& node) = 0;
+  // Shrinks the box by tests that need no LP. An empty box raises the bound to infinity.
+  virtual void reduce(Node& node) = 0;
+  // Solves the relaxation, raises the bound, and offers the points it meets.
+  virtual void bound(Node& node) = 0;
+  // Spends more LPs on shrinking the box, and raises the bound again.
+  virtual void tighten(Node& /*node*/) {}
+  // Nothing, if rounding and not the relaxation is what holds the bound back.
+  virtual std::optional<Split> choose_split(const Node& node) = 0;
+  // Writes the current box and parameters to the node.
+  virtual void store(Node& node) = 0;
+  // Does some of the probes of another thread's node. Returns the box, or nothing if it is empty.
+  virtual std::optional<std::vector<Narrowing>> assist(const Node& node,
+                                                       std::span<const Probe> /*probes*/) {
+    return node.box;
+  }
+};
+
+// A method holds what its threads share.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  [[nodiscard]] virtual std::unique_ptr<Relaxation> make_relaxation(Workspace workspace) const = 0;
+  // Numbers that fix the meaning of a node's box, beyond the model.
+  [[nodiscard]] virtual std::vector<double> signature() const { return {}; }
+};
+
+}  // namespace slr

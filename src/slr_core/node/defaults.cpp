@@ -1,0 +1,54 @@
+#include "node/defaults.hpp"
+
+#include "node/default_relaxation.hpp"
+#include "terms/atom_rows.hpp"
+#include "terms/choice_cuts.hpp"
+#include "terms/ratio_layout.hpp"
+
+namespace slr {
+namespace {
+
+class DefaultMethod final : public Method, Recipe {
+ public:
+  DefaultMethod(const Model& model, bool split_all_squares, const Meter& meter)
+      : ratios_(choose_ratio_layout(model)),
+        choice_cuts_(find_choice_cuts(model, meter)),
+        split_all_squares_(split_all_squares) {}
+
+  [[nodiscard]] std::unique_ptr<Relaxation> make_relaxation(Workspace workspace) const override {
+    return make_default_relaxation(*this, workspace);
+  }
+
+  [[nodiscard]] std::vector<double> signature() const override {
+    std::vector<double> numbers = ratios_.coordinates.weights;
+    numbers.insert(numbers.end(), ratios_.lifted.begin(), ratios_.lifted.end());
+    numbers.push_back(split_all_squares_ ? 1 : 0);
+    return numbers;
+  }
+
+ private:
+  [[nodiscard]] const Coordinates& coordinates() const override { return ratios_.coordinates; }
+
+  [[nodiscard]] Parts make_parts(const Workspace& workspace, LinearProgram& lp) const override {
+    const Model& model = workspace.model;
+    Parts parts;
+    add_ratio_parts(model, ratios_, lp, parts);
+    // First, since the ratios' ranges follow from those of the functions.
+    parts.insert(parts.begin(), std::make_unique<AtomRows>(model, split_all_squares_, lp));
+    add_choice_cuts(choice_cuts_, parts, lp);
+    return parts;
+  }
+
+  RatioLayout ratios_;
+  std::vector<ChoiceCut> choice_cuts_;
+  bool split_all_squares_;
+};
+
+}  // namespace
+
+std::unique_ptr<Method> make_default_method(const Model& model, bool split_all_squares,
+                                            const Meter& meter) {
+  return std::make_unique<DefaultMethod>(model, split_all_squares, meter);
+}
+
+}  // namespace slr

@@ -1,0 +1,14 @@
+// The one place where the default method is assembled from its parts.
+#pragma once
+
+#include <memory>
+
+#include "method/relaxation.hpp"
+
+namespace slr {
+
+// Its relaxations throw SplitSquares if `split_all_squares` was false and should have been true.
+std::unique_ptr<Method> make_default_method(const Model& model, bool split_all_squares,
+                                            const Meter& meter);
+
+}  // namespace slr

@@ -1,0 +1,65 @@
+// Every tolerance of the core, with its meaning and its unit.
+//
+// Those of the first two groups bear on what is proven. The rest steer the search, and no value of
+// theirs can make an answer wrong.
+#pragma once
+
+#include <limits>
+
+namespace slr {
+
+inline constexpr double kInf = std::numeric_limits<double>::infinity();
+inline constexpr double kUlp = std::numeric_limits<double>::epsilon();
+inline constexpr double kTiny = std::numeric_limits<double>::min();
+
+// Rounding. Each is a share of the sum of the absolute values of the terms concerned.
+
+// What a coefficient of an LP may be off by. Every bound allows for it.
+inline constexpr double kCoefficientError = 4 * kUlp;
+// What the functions of the library and of the caller are trusted to.
+inline constexpr double kValueError = 8 * kUlp;
+// A sum this small cannot be told from zero.
+inline constexpr double kNoise = 1e-13;
+// The same for a sum of results of an LP, or of other long computations.
+inline constexpr double kCancelled = 1e-12;
+// The most that merging two ratios may cost the bound; in units of the objective.
+inline constexpr double kMergingLoss = 1e-11;
+// Products below this absolute size may have lost digits to underflow.
+inline constexpr double kUnderflow = 1e-280;
+
+// Points.
+
+// What a row or constraint may be missed by, as a share of its terms.
+inline constexpr double kFeasibilityTolerance = 1e-9;
+// The same for the points of LPs, which are repaired if they miss by more.
+inline constexpr double kStrictFeasibility = 2e-11;
+// A denominator counts as zero up to this share of its usual size.
+inline constexpr double kVanished = 1e-30;
+
+// The LP engine, in its own scaled units, in which columns and rows have a size of about 16.
+
+inline constexpr double kEngineTolerance = 1e-9;  // primal and dual feasibility
+inline constexpr double kEngineZero = 1e-14;      // smaller results are dropped
+inline constexpr double kLeastEntry = 2e-12;      // smaller entries are not passed
+inline constexpr double kLargestNumber = 1e14;    // nor larger entries and bounds
+
+// Steering.
+
+// An LP value within this absolute distance of an integer stands for it.
+inline constexpr double kIntegerTolerance = 1e-7;
+// A constraint that is missed by this share of its terms calls for cuts or branching.
+inline constexpr double kViolation = 1e-10;
+// A value below this share of its usual size is all but zero: too small to divide by.
+inline constexpr double kNearZero = 1e-9;
+// A gap below this share of the objective's terms is at the limit of what LPs resolve.
+inline constexpr double kFineGap = 1e-8;
+// A difference beyond this share of the terms is no accident of rounding.
+inline constexpr double kDistinct = 1e-6;
+// The share of its width by which a derived range is set wide, to keep LP points off its ends.
+inline constexpr double kPadding = 1e-6;
+// A denominator's range is taken to be at least this share of its size wide, in choosing a shift.
+inline constexpr double kLeastSpread = 1e-4;
+// An absolute floor for divisors, far from underflow.
+inline constexpr double kLeastDivisor = 1e-100;
+
+}  // namespace slr

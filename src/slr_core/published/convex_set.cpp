@@ -1,0 +1,63 @@
+#include "published/convex_set.hpp"
+
+#include "problem/atoms.hpp"
+#include "published/papers.hpp"
+
+namespace slr {
+namespace {
+
+// A constraint missed by less, as a share of its terms, is left to the repair of points.
+constexpr double kConstraintSlack = 1e-10;
+
+}  // namespace
+
+void check_convexity(const Model& model) {
+  for (int sum = 0; sum < model.sum_count(); ++sum) {
+    for (const AtomUse& use : model.sums[sum].atom_uses) {
+      const AtomKind kind = model.region->problem->atoms[use.atom].kind;
+      if (kind == AtomKind::kResidual) continue;
+      const double curvature = is_concave(kind) ? -1 : 1;
+      if (curvature * use.in_denominator < 0) refuse("denominators that are not convex");
+      if (curvature * use.in_numerator >= 0) continue;
+      refuse(sum > 0 ? "constraints that are not convex"
+                     : "convex terms in a numerator or sum to be maximised, or concave ones to be "
+                       "minimised");
+    }
+  }
+}
+
+ConvexSet::ConvexSet(const Model& model, LinearProgram& lp)
+    : model_(model), lp_(lp), atoms_(model, false, lp) {
+  model.region->add_rows_to(lp);
+  for (int sum = 1; sum < model.sum_count(); ++sum)
+    lp.add_row(model.sums[sum].linear, Interval::at_most(0));
+  atoms_.propagate();
+  atoms_.refresh();
+  atoms_.cut_at(model.region->inner);
+  ProbePlan plan{Stage::kFirstRanges};
+  atoms_.plan_probes(plan);  // which bounds the residuals
+}
+
+bool ConvexSet::add_cuts(double accuracy) {
+  Assessment assessment;
+  atoms_.assess(assessment);
+  std::vector<double> totals(model_.sums.size(), 0.0);
+  for (const Shortfall& shortfall : assessment.cuts) totals[shortfall.sum] += shortfall.amount;
+
+  std::vector<int> items;
+  for (int sum = 0; sum < model_.sum_count(); ++sum) {
+    const double allowed =
+        sum == 0 ? accuracy : kConstraintSlack * model_.sums[sum].linear.size(lp_.point());
+    if (!(totals[sum] > allowed)) continue;
+    const double worthwhile = 0.1 * totals[sum] / static_cast<double>(assessment.cuts.size());
+    for (const Shortfall& shortfall : assessment.cuts) {
+      if (shortfall.sum == sum && shortfall.amount > worthwhile) items.push_back(shortfall.item);
+    }
+  }
+  std::ranges::sort(items);
+  items.erase(std::ranges::unique(items).begin(), items.end());
+  for (const int item : items) atoms_.cut(item);
+  return !items.empty();
+}
+
+}  // namespace slr

@@ -1,0 +1,193 @@
+#include "relax/relaxed_lp.hpp"
+
+#include <numeric>
+#include <set>
+
+namespace slr {
+namespace {
+
+constexpr int kPropagationPasses = 6;
+constexpr int kRayRounds = 20;
+
+}  // namespace
+
+RelaxedLp::RelaxedLp(const Recipe& recipe, Workspace workspace)
+    : workspace_(workspace),
+      lp_(recipe.coordinates().lp_columns(*workspace.model.region), workspace.lp),
+      reducer_(workspace.model, lp_) {
+  const Region& region = *workspace.model.region;
+  recipe.coordinates().add_rows_to(lp_, region);
+  propagated_rows_.resize(reducer_.tracks_variables() ? lp_.data().rows.size() : 0);
+  std::iota(propagated_rows_.begin(), propagated_rows_.end(), 0);
+  parts_ = recipe.make_parts(workspace, lp_);
+  if (reducer_.tracks_variables() || region.columns() > region.variables) {
+    for (const auto& part : parts_) {
+      std::ranges::copy(part->defining_rows(), std::back_inserter(propagated_rows_));
+    }
+  }
+  add_sum_rows();
+}
+
+void RelaxedLp::add_sum_rows() {
+  const Model& model = workspace_.model;
+  std::vector<Affine> sums;
+  for (const Sum& sum : model.sums) sums.push_back(sum.linear.without_constant());
+  for (const auto& part : parts_) part->add_to_sums(sums);
+
+  if (std::ranges::any_of(model.sums, &Sum::in_maximum)) {
+    double top = -kInf;
+    for (int k = 1; k < model.sum_count(); ++k) {
+      if (!model.sums[k].in_maximum) continue;
+      top =
+          std::max(top, (sums[k].range(box().ranges()) + model.sums[k].linear.constant_range()).hi);
+    }
+    const int maximum = lp_.add_column(Interval::at_most(top));
+    for (int k = 0; k < model.sum_count(); ++k) {
+      if (!model.is_constraint(k)) sums[k].add(k == 0 ? 1 : -1, maximum);
+    }
+  }
+  for (int k = 0; k < model.sum_count(); ++k) {
+    const double constant = model.sums[k].linear.constant_range().lo;
+    sum_rows_.push_back(lp_.add_row(sums[k], k == 0 ? Interval{} : Interval::at_most(-constant)));
+    if (k == 0) objective_constant_ = constant;
+  }
+  objective_ = sums.front();
+  propagated_rows_.insert(propagated_rows_.end(), sum_rows_.begin(), sum_rows_.end());
+}
+
+void RelaxedLp::load(const Node& node) {
+  lp_.forget_local_cuts();
+  lp_.box().restore(node.box);
+  std::span<const double> parameters = node.parameters;
+  for (const auto& part : parts_) part->load(parameters);
+}
+
+void RelaxedLp::store(Node& node) const {
+  node.box = box().changes();
+  node.parameters.clear();
+  for (const auto& part : parts_) part->store(node.parameters);
+}
+
+bool RelaxedLp::update() {
+  const double cutoff = workspace_.incumbent.cutoff();
+  if (cutoff == -kInf) lp_.box().mark_empty();
+  lp_.rewrite_row(sum_rows_.front(), {}, Interval::at_most(cutoff) - objective_constant_);
+  bool progress = true;
+  for (int pass = 0; pass < kPropagationPasses && progress && !box().empty(); ++pass) {
+    for (const auto& part : parts_) part->propagate();
+    progress = reducer_.propagate_rows(propagated_rows_);
+  }
+  for (const auto& part : parts_) {
+    if (!box().empty()) part->propagate();
+    if (!box().empty()) part->refresh();
+  }
+  return !box().empty();
+}
+
+LpResult RelaxedLp::solve() {
+  const double cutoff = workspace_.incumbent.cutoff() - objective_constant_;
+  LpResult result = lp_.minimise(objective_, {.enough = cutoff});
+  if (result.solved() && std::isfinite(result.bound)) {
+    const double room =
+        (Interval::at(workspace_.incumbent.cutoff()) - objective_constant_ - result.bound).hi;
+    if (room > 0) reducer_.use_reduced_costs(room);
+  }
+  if (result.bound < kInf) result.bound = add_down(result.bound, objective_constant_);
+  return result;
+}
+
+// What a unit of shortfall in each sum is worth in the objective.
+std::vector<double> RelaxedLp::sum_weights(const Assessment& assessment, double gap,
+                                           bool& violated) const {
+  const Model& model = workspace_.model;
+  std::vector<double> totals(model.sum_count(), 0.0);
+  for (const Shortfall& shortfall : assessment.cuts) totals[shortfall.sum] += shortfall.amount;
+  for (const Shortfall& shortfall : assessment.splits) totals[shortfall.sum] += shortfall.amount;
+  std::vector<double> weights(model.sum_count(), 0.0);
+  weights.front() = 1;
+  for (int k = 1; k < model.sum_count(); ++k) {
+    const LpRow& row = lp_.data().rows[sum_rows_[k]];
+    const double excess = lp_.value(row.expression) + totals[k] - row.bounds.hi;
+    const double size = row.expression.size(lp_.point()) + std::abs(row.bounds.hi) + totals[k];
+    if (!(excess > kCancelled * size) || totals[k] == 0) continue;
+    weights[k] = std::min(excess / totals[k], 1.0);
+    if (!model.is_constraint(k)) continue;
+    // A violated constraint matters even where the LP puts no price on it yet.
+    weights[k] *= std::max(std::abs(lp_.dual(sum_rows_[k])), gap / size);
+    violated |= excess > kViolation * size;
+  }
+  return weights;
+}
+
+Diagnosis RelaxedLp::diagnose(double gap) {
+  Diagnosis result;
+  for (const auto& part : parts_) part->assess(result);
+  const std::vector<double> weights = sum_weights(result, gap, result.violates_constraint);
+  const auto weigh = [&](std::vector<Shortfall>& shortfalls) {
+    double total = 0;
+    for (Shortfall& shortfall : shortfalls) total += shortfall.amount *= weights[shortfall.sum];
+    std::ranges::stable_sort(shortfalls, std::greater{}, &Shortfall::amount);
+    return total;
+  };
+  result.cut_total = weigh(result.cuts);
+  result.split_total = weigh(result.splits);
+  for (const int j : workspace_.model.region->integers) {
+    const double value = lp_.value(j);
+    if (std::abs(value - std::round(value)) > kIntegerTolerance)
+      result.fractional.push_back({j, value});
+  }
+  return result;
+}
+
+bool RelaxedLp::at_infinity() const {
+  return lp_.data().projective() && lp_.value(lp_.data().unit_column) <= 0;
+}
+
+Point RelaxedLp::variables() const {
+  const Region& region = *workspace_.model.region;
+  Point x = region.variables_of(lp_.point());
+  if (!lp_.data().projective() || at_infinity()) return x;
+  const double unit = lp_.value(lp_.data().unit_column);
+  for (auto& [j, value] : x) value = region.box[j].clamp(value / unit);
+  return x;
+}
+
+void RelaxedLp::offer_point() {
+  if (at_infinity()) {
+    workspace_.heuristics.offer_ray(variables());
+  } else {
+    workspace_.heuristics.offer(variables());
+  }
+}
+
+void RelaxedLp::add_cuts(const Diagnosis& diagnosis) {
+  const double least = 0.3 * diagnosis.cut_total / static_cast<double>(diagnosis.cuts.size());
+  std::set<std::pair<const Part*, int>> done;  // a term can fall short in several sums
+  for (const Shortfall& shortfall : diagnosis.cuts) {
+    if (shortfall.amount >= least && done.emplace(shortfall.part, shortfall.item).second)
+      shortfall.part->cut(shortfall.item);
+  }
+}
+
+bool RelaxedLp::cut_along_ray(int round) {
+  const Region& region = *workspace_.model.region;
+  const Point ray = region.variables_of(lp_.point());
+  if (region.problem->atoms.empty() || ray.empty() || round > kRayRounds + 2 * region.variables)
+    return false;
+  const Point& start = workspace_.incumbent.best_or_inner();
+  double speed = 0;
+  for (const auto [j, value] : ray)
+    speed = std::max(speed, std::abs(value) / region.extent(j, entry(start, j)));
+  Point x =
+      combine(1, start, std::pow(1e6, round / (kRayRounds + 2.0 * region.variables)) / speed, ray);
+  for (auto& [j, value] : x) value = region.box[j].clamp(value);
+  workspace_.heuristics.offer(x);
+  cut_at(x);
+  return true;
+}
+
+void RelaxedLp::cut_at(const Point& x) {
+  for (const auto& part : parts_) part->cut_at(x);
+}
+
+}  // namespace slr

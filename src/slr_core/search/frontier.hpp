@@ -1,0 +1,38 @@
+// What the threads of a search share: the open nodes, the best point and the bound.
+#pragma once
+
+#include <vector>
+
+#include "search/node_heap.hpp"
+#include "search/search.hpp"
+#include "search/worker.hpp"
+
+namespace slr {
+
+// Not safe for two threads at once.
+class Frontier {
+ public:
+  // Takes the state's open nodes, and gives back what is left of them in `close`.
+  Frontier(const SearchTask& task, SearchState& state);
+  void close();
+
+  [[nodiscard]] bool has_work() const;
+  [[nodiscard]] std::size_t size() const { return heap_.size(); }
+
+  // Gives the worker the node with the least bound.
+  void hand_out(Worker& worker, int thread);
+  // Takes the worker's children and finds, and tells it those of the others.
+  void hand_in(Worker& worker, int thread);
+  void exchange_incumbents(Worker& worker);
+
+ private:
+  void settle(double bound, const Incumbent& incumbent);
+
+  const SearchTask& task_;
+  SearchState& state_;
+  NodeHeap heap_;
+  std::vector<double> held_bounds_;     // of the node that each thread has
+  std::int64_t last_node_ = INT64_MAX;  // after this, no node above the settled bound is searched
+};
+
+}  // namespace slr

@@ -1,0 +1,25 @@
+// Runs a search on threads: their clocks, turns, locks and errands.
+#pragma once
+
+#include <functional>
+
+#include "search/frontier.hpp"
+
+namespace slr {
+
+// One thread's way to the shared frontier.
+class Shift {
+ public:
+  virtual ~Shift() = default;
+  virtual Worker& worker() = 0;
+  // Hands in the worker's results, and waits until it has a new node. False once the search is
+  // over. Meanwhile the thread may help with another's node.
+  virtual bool take_node() = 0;
+};
+
+// Runs the loop on this thread, and on more once there is work for them. Returns when all are done,
+// with their statistics added to the state.
+void run_shifts(const SearchTask& task, SearchState& state, Frontier& frontier,
+                const std::function<void(Shift&)>& loop);
+
+}  // namespace slr

@@ -1,0 +1,78 @@
+// Ratios of the form base + scale / D, which are convex and need cuts but no branching.
+//
+// The tangent at a point is a cut. Where D = f + the sum of a_j x_j, with a_j > 0 and some x_j
+// nonnegative integers, a stronger one holds. Let gain(s) = scale / f - scale / (f + s), and let
+// its tangent at z be alpha + lambda s. The function h(a) = lambda a up to z, and gain(a) - alpha
+// beyond, is concave with h(0) = 0, hence subadditive, so
+//   gain(sum of a_j x_j) <= alpha + the sum of h(a_j) x_j.
+// No coefficient then exceeds the ratio's range, however large a_j is.
+//
+// Many ratios with long denominators share a column, and their cuts are summed.
+#pragma once
+
+#include <vector>
+
+#include "numeric/cut_builder.hpp"
+#include "presolve/model.hpp"
+#include "terms/part.hpp"
+
+namespace slr {
+
+class ConvexRatios final : public Part {
+ public:
+  // A denominator's term, as a positive multiple of the distance from one end of its variable.
+  struct Step {
+    int column;
+    double size;
+    double end;
+    double sign;
+    bool integer;
+  };
+  struct Member {
+    const Ratio* ratio;
+    double least = 0;         // f; the denominator where every distance is 0
+    std::vector<Step> steps;  // by size; empty unless the stronger cut applies
+  };
+  struct Group {
+    int column;
+    std::vector<Member> members;
+  };
+
+  ConvexRatios(const Model& model, std::span<const int> ratios, LinearProgram& lp);
+
+  void add_to_sums(std::span<Affine> sums) const override;
+  [[nodiscard]] int column_of(const Ratio& ratio) const override;
+
+  void propagate() override;
+
+  void assess(Assessment& assessment) override;
+  void cut(int item) override;
+  void cut_at(const Point& x) override;
+
+ private:
+  // Where a member's cut touches, and the cut's value at the point.
+  struct Touch {
+    double denominator;
+    double value;
+  };
+
+  [[nodiscard]] Member make_member(const Ratio& ratio) const;
+  void read_point(const Point& x);
+  [[nodiscard]] Touch touch(const Member& member, const Point& x, double claimed) const;
+  [[nodiscard]] Touch touch_with_steps(const Member& member) const;
+  void add_cut(const Group& group, const Point& x, double claimed);
+  void add_tangent(const Group& group, double denominator);
+  void add_to_cut(const Member& member, double touch);
+  void fence_priced_points();
+
+  const Model& model_;
+  LinearProgram& lp_;
+  std::vector<Group> groups_;
+  CutBuilder builder_;
+  std::vector<double> dense_point_;
+  // From the last assessment.
+  double relative_shortfall_ = 0;
+  bool fenced_ = false;
+};
+
+}  // namespace slr

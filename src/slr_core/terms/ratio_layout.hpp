@@ -1,0 +1,26 @@
+// Which part relaxes each ratio, and in what coordinates.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "presolve/simplex_ranges.hpp"
+#include "terms/part.hpp"
+
+namespace slr {
+
+struct RatioLayout {
+  std::vector<int> lifted;
+  std::vector<int> convex;
+  std::vector<std::vector<int>> pooled;  // by sum
+  Coordinates coordinates;
+  std::vector<RatioRanges> cheap_ranges;  // by ratio, if there are any
+};
+
+RatioLayout choose_ratio_layout(const Model& model);
+
+// Adds the parts that the layout calls for.
+void add_ratio_parts(const Model& model, const RatioLayout& layout, LinearProgram& lp,
+                     std::vector<std::unique_ptr<Part>>& parts);
+
+}  // namespace slr

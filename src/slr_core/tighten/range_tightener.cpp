@@ -1,0 +1,133 @@
+#include "tighten/range_tightener.hpp"
+
+#include "tighten/fractional_bound.hpp"
+
+namespace slr {
+namespace {
+
+constexpr int kProbesPerUpdate = 3;  // new rows help the next probes, but cost a factorisation
+constexpr double kWorkWorthSharing = 2e6;  // about 2 ms
+constexpr double kRatioAccuracy = 0.05;    // of the spread of the values seen
+
+}  // namespace
+
+RangeTightener::RangeTightener(RelaxedLp& relaxed, Workspace workspace)
+    : relaxed_(relaxed),
+      workspace_(workspace),
+      prober_(relaxed.lp(), relaxed.reducer(), workspace.model.region->variables) {}
+
+ProbePlan RangeTightener::plan(Stage stage, bool deep) {
+  ProbePlan result{stage, deep};
+  for (const auto& part : relaxed_.parts()) part->plan_probes(result);
+  std::ranges::sort(result.redefined);
+  return result;
+}
+
+void RangeTightener::carry_out(const ProbePlan& plan) {
+  run_shared(plan.probes);
+  for (const auto& part : relaxed_.parts()) part->after_probes(plan);
+  for (const int column : plan.redefined) prober_.forget(column);
+}
+
+void RangeTightener::find_first_ranges() {
+  prober_.start_round();
+  carry_out(plan(Stage::kFirstRanges));
+  carry_out(plan(Stage::kFirstValues));
+}
+
+bool RangeTightener::probe_round(const Diagnosis* diagnosis, bool deep) {
+  ProbePlan narrowing = plan(Stage::kNarrow, deep);
+  prober_.start_round();
+  if (diagnosis != nullptr) {
+    prober_.note_point();
+    for (const Shortfall& blamed : diagnosis->splits) {
+      if (blamed.worth_probing && blamed.column >= 0 && blamed.amount > 0)
+        narrowing.add_both_ends(blamed.column);
+    }
+  }
+  carry_out(plan(Stage::kRefit, deep));
+  carry_out(narrowing);
+  return !narrowing.probes.empty();
+}
+
+void RangeTightener::run_shared(const std::vector<Probe>& probes) {
+  if (probes.empty() || !relaxed_.update()) return;
+  const Meter& meter = workspace_.lp.meter;
+  const double work_per_lp =
+      meter.work() / static_cast<double>(meter.counted(Count::kLpSolves) + 1);
+  const auto most = static_cast<int>(
+      std::min(work_per_lp * static_cast<double>(probes.size()) / kWorkWorthSharing + 1,
+               static_cast<double>(probes.size())));
+  if (workspace_.team == nullptr || most < 2) {
+    run(probes);
+    return;
+  }
+  Node node{.depth = 1};
+  relaxed_.store(node);
+  std::vector<std::optional<std::vector<Narrowing>>> results(most, std::vector<Narrowing>{});
+  workspace_.team->share(most, [&](Relaxation& relaxation, int rank, int size) {
+    std::vector<Probe> share;
+    for (std::size_t k = rank; k < probes.size(); k += size) share.push_back(probes[k]);
+    if (rank == 0) {
+      run(std::move(share));
+    } else {
+      results[rank] = relaxation.assist(node, share);
+    }
+  });
+  Box& box = relaxed_.lp().box();
+  for (const auto& changes : results) {
+    if (!changes) box.mark_empty();
+    for (const auto& [column, range] : changes.value_or(std::vector<Narrowing>{}))
+      box.narrow(column, range);
+  }
+}
+
+std::optional<std::vector<Narrowing>> RangeTightener::assist(const Node& node,
+                                                             std::span<const Probe> probes) {
+  relaxed_.load(node);
+  prober_.start_round();
+  if (relaxed_.update()) run({probes.begin(), probes.end()});
+  if (relaxed_.box().empty()) return std::nullopt;
+  return relaxed_.box().changes();
+}
+
+void RangeTightener::run(std::vector<Probe> probes) {
+  for (int solved = 0; !probes.empty() && !relaxed_.box().empty();) {
+    // The end nearest to the last LP's point is likely to be the fewest pivots away.
+    auto next = std::ranges::min_element(
+        probes, {}, [&](const Probe& probe) { return prober_.distance_to(probe); });
+    const Probe probe = *next;
+    probes.erase(next);
+    if (probe.quotient) {
+      bound_quotient(probe, *probe.quotient);
+    } else if (prober_.probe(probe)) {
+      relaxed_.offer_point();
+      if (++solved % kProbesPerUpdate == 0) relaxed_.update();
+    }
+  }
+}
+
+void RangeTightener::bound_quotient(const Probe& probe, const Quotient& quotient) {
+  LinearProgram& lp = relaxed_.lp();
+  const Interval range = lp.box()[probe.column];
+  const Interval bottom = lp.box()[quotient.bottom];
+  Interval seen{kInf, -kInf};
+  const auto note = [&](double value) {
+    if (std::isfinite(value))
+      seen = hull(seen, Interval::at((range + quotient.offset).clamp(value)));
+  };
+  note(lp.value(quotient.top) / lp.value(quotient.bottom));
+  note(quotient.sample + quotient.offset);
+  if (seen.empty()) note(0);
+  // An open ratio's least value may be its limit, and then nothing later improves on this bound.
+  const double accuracy =
+      bottom.lo > 0 && bottom.finite() && range.finite()
+          ? kRatioAccuracy * seen.width()
+          : 0.05 * workspace_.incumbent.tolerance() / std::max(workspace_.model.ratio_count(), 1);
+  const Fraction fraction{Affine::of({{quotient.top, probe.sign}}), quotient.bottom};
+  const double least = least_quotient(lp, fraction, (probe.sign * seen).lo, accuracy,
+                                      [&] { relaxed_.offer_point(); });
+  lp.box().narrow(probe.column, probe.sign * Interval::at_least(least) - quotient.offset);
+}
+
+}  // namespace slr

@@ -1,0 +1,36 @@
+// Narrows the default LP's ranges by solving LPs, on several threads if some are idle.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "relax/relaxed_lp.hpp"
+#include "tighten/probing.hpp"
+
+namespace slr {
+
+class RangeTightener {
+ public:
+  RangeTightener(RelaxedLp& relaxed, Workspace workspace);
+
+  // At the root: the ranges that the parts cannot start without.
+  void find_first_ranges();
+  // One round over the columns that the parts list, and those that the diagnosis blames, if there
+  // is one. False if there was nothing to probe.
+  bool probe_round(const Diagnosis* diagnosis, bool deep);
+  // As `Relaxation::assist`.
+  std::optional<std::vector<Narrowing>> assist(const Node& node, std::span<const Probe> probes);
+
+ private:
+  ProbePlan plan(Stage stage, bool deep = false);
+  void carry_out(const ProbePlan& plan);
+  void run_shared(const std::vector<Probe>& probes);
+  void run(std::vector<Probe> probes);
+  void bound_quotient(const Probe& probe, const Quotient& quotient);
+
+  RelaxedLp& relaxed_;
+  Workspace workspace_;
+  Prober prober_;
+};
+
+}  // namespace slr
