@@ -161,6 +161,7 @@ cdef void fill_options(cpp.Options& target, options, Py_ssize_t n) except *:
     target.memory_limit = count_limit(options.memory_limit)
     target.threads = min(options.threads, 1024)
     target.method = options.method.encode()
+    target.highs_only = options.lp == "highs"
     target.reduction = options.reduction
     if options.x0 is not None:
         target.start = numbers(options.x0, n)

@@ -96,6 +96,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         int64_t memory_limit
         int threads
         string method
+        bool highs_only
         bool reduction
         const double* start
         int64_t split_after

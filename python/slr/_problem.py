@@ -1,7 +1,8 @@
 """The checked problem and options, in the form that the core reads.
 
-A problem has n variables x and one further column z[k] = atoms[k](x) for each nonlinear function.
-Rows, bounds and the arguments of atoms are over x. Sums of ratios are over (x, z).
+A problem has n variables x and one further column z[k] for each nonlinear function, or atom. Rows
+and bounds are over x. Sums of ratios are over (x, z), and an atom's arguments over x and the z
+before its block.
 """
 
 from __future__ import annotations
@@ -22,17 +23,37 @@ Vector: TypeAlias = NDArray[np.float64]
 # A C-contiguous 2-D array, or CSR with sorted, distinct int32 indices.
 Matrix: TypeAlias = "NDArray[np.float64] | csr_array[np.float64]"
 
-AtomKind: TypeAlias = Literal["squares", "residual", "sqrt", "log", "exp", "convex", "concave"]
+AtomKind: TypeAlias = Literal[
+    "sqrt", "log", "exp", "power", "abs", "xlogx", "product", "quotient", "max", "squares", "norm",
+    "logsumexp", "monomial", "square_over", "harmonic", "relative_entropy", "residual", "convex",
+    "concave",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class Atom:
-    """A nonlinear function of a = M @ x + offset.
+    """A block of `count` like functions, with a column each.
 
-    "squares" is a @ a. "residual" is what rounding left of a factorised quadratic form: it counts
-    as 0 in values, and as anything within error * (a @ a) of 0 in bounds. "sqrt", "log" and "exp"
-    have one argument. "convex" and "concave" call `evaluate(a)` for the value and the gradient,
-    which may be non-finite outside the function's domain.
+    The arguments are M @ v + offset, where v is the first M.shape[1] entries of (x, z). Each
+    function takes as many consecutive ones, called a here.
+
+    ==================  ================================================================
+    sqrt, log, exp      of one argument, as are abs and xlogx, which is 0 at 0
+    power               a ** parameters[0]; a >= 0 unless the exponent is whole
+    product, quotient   a[0] * a[1] and a[0] / a[1]
+    max, logsumexp      of any number of arguments
+    squares, norm       a @ a and its root
+    monomial            prod(a ** parameters) for a >= 0, if that is concave or convex
+    square_over         a[0] ** 2 / a[1] for a[1] > 0
+    harmonic            1 / sum(1 / a) for a > 0
+    relative_entropy    a[0] * log(a[0] / a[1]) for a[0] >= 0 and a[1] > 0
+    residual            what rounding left of a factorised quadratic form, or of its root
+    convex, concave     `evaluate(a)` gives the value and the gradient, which may be
+                        non-finite outside the domain
+    ==================  ================================================================
+
+    A monomial or harmonic has at most 6 arguments. A residual counts as 0 in values, and in bounds
+    as anything within error * (a @ a) of 0, or with parameters [1] within error * norm(a).
     """
 
     kind: AtomKind
@@ -40,9 +61,11 @@ class Atom:
     offset: Vector
     error: float = 0.0
     evaluate: Callable[[Vector], tuple[float, Vector]] | None = None
-    # A residual may also be known to lie within relative_error times the atom with this index.
+    # A residual may also be known to lie within relative_error times z[partner].
     partner: int = -1
     relative_error: float = 0.0
+    count: int = 1
+    parameters: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +103,14 @@ class Problem:
     sense: Literal["min", "max"] = "min"
     aggregate: Literal["sum", "max", "min"] = "sum"
     denominators: Literal["nonzero", "positive"] = "nonzero"
+    # If the formulas were rewritten: the same problem over the same x, as the user wrote it. It
+    # alone decides a point's value and feasibility, and wherever it is defined the two agree.
+    stated: Problem | None = None
+
+    @property
+    def columns(self) -> int:
+        """The length of (x, z)."""
+        return self.lower.size + sum(atom.count for atom in self.atoms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +124,7 @@ class Options:
     memory_limit: int = 2**31  # bytes of open nodes
     threads: int = 1
     method: str = "auto"
+    lp: str = "auto"
     reduction: bool = True
     x0: Vector | None = None  # ignored where it is infeasible and beyond repair
     # A search in parts. Bounds here are those of the minimisation: negated when sense is "max".

@@ -230,6 +230,10 @@ class Run {
 
 }  // namespace
 
+Outcome solve(const Problem& problem, const Options& options) {
+  return solve(problem, options, make_highs_engine);
+}
+
 Outcome solve(const Problem& problem, const Options& options, const EngineFactory& make_engine) {
   try {
     return Run(problem, options, make_engine).run();

@@ -8,7 +8,8 @@
 namespace slr {
 
 // The problem's numbers are finite, except for bounds. Exceptions from atoms pass through.
-Outcome solve(const Problem& problem, const Options& options,
-              const EngineFactory& make_engine = make_highs_engine);
+Outcome solve(const Problem& problem, const Options& options);
+// The same, with another LP engine.
+Outcome solve(const Problem& problem, const Options& options, const EngineFactory& make_engine);
 
 }  // namespace slr

@@ -29,6 +29,7 @@ def as_options(
     memory_limit: object = None,
     threads: object = None,
     method: object = Options.method,
+    lp: object = Options.lp,
     reduction: object = Options.reduction,
 ) -> Options:
     """The options that do not depend on the problem."""
@@ -43,6 +44,7 @@ def as_options(
         memory_limit=_as_count("memory_limit", memory_limit, 1),
         threads=min(cores, _MOST_THREADS),
         method=as_choice("method", method, METHODS),
+        lp=as_choice("lp", lp, ("auto", "highs")),
         reduction=as_flag("reduction", reduction),
     )
 

@@ -126,6 +126,7 @@ class Solver:
         memory_limit: int | None = None,
         threads: int | None = None,
         method: str = "auto",
+        lp: Literal["auto", "highs"] = "auto",
         reduction: bool = True,
         x0: ArrayLike | None = None,
         callback: Callback | None = None,
@@ -145,6 +146,9 @@ class Solver:
         method
             "auto", or a published method: "socp", "variable-space", "reciprocal", "log-exp" or
             "concave-convex".
+        lp
+            "auto" gives warm re-solves of small dense LPs to slr's own kernel. "highs" uses HiGHS
+            for everything.
         reduction
             False turns the method's reduction test off.
         x0
@@ -172,6 +176,7 @@ class Solver:
             memory_limit=memory_limit,
             threads=threads,
             method=method,
+            lp=lp,
             reduction=reduction,
         )
         if x0 is not None:

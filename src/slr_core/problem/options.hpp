@@ -34,6 +34,7 @@ struct Options {
   std::int64_t memory_limit = INT32_MAX;  // bytes of open nodes
   int threads = 1;
   std::string method = "auto";
+  bool highs_only = false;  // for every LP
   bool reduction = true;
   const double* start = nullptr;  // a point to try first
 
