@@ -125,3 +125,14 @@ def least_value(problem, all_pieces):
         point = exact(weights) @ piece / exact(weights).sum()
         least = min(least, values(problem, point[None], exact)[0])
     return least
+
+
+def least_near_vertices(problem, all_pieces):
+    """The least exact value very close to a vertex, which is where a denominator can vanish."""
+    least, step = np.inf, Fraction(1, 2**40)
+    for piece in all_pieces:
+        centre = piece.sum(axis=0) / len(piece)
+        midpoints = [(a + b) / 2 for a, b in itertools.combinations_with_replacement(piece, 2)]
+        points = np.array(midpoints)
+        least = min(least, values(problem, points + step * (centre - points), exact).min())
+    return least

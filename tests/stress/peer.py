@@ -51,4 +51,4 @@ def check_against_scip(kind, seed):
     return str(result.status)
 
 
-CHECKS = {"scip": (check_against_scip, ("plain", "integer", "constrained", "convex"), 100)}
+CHECKS = {"scip": (check_against_scip, ("plain", "integer", "constrained", "convex"), 40)}

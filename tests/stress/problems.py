@@ -13,9 +13,20 @@ KINDS = ("plain", "integer", "constrained", "worst", "vanishing", "unbounded", "
 
 
 def solver(problem):
-    show(problem)
+    for key, value in problem.items():
+        show(f"{key} =", value)
     constraints = [slr.RatioConstraint(**constraint) for constraint in problem["constraints"]]
     return slr.Solver(**{**problem, "constraints": constraints})
+
+
+def complete(C, d, E, f, bounds, **others):
+    """A problem with every keyword stated."""
+    p, n = C.shape
+    rows = {"A": np.zeros((0, n)), "b": np.zeros(0), "A_eq": np.zeros((0, n)), "b_eq": np.zeros(0)}
+    terms = {"C": C, "d": d, "E": E, "f": f, "weights": np.ones(p), "linear": np.zeros(n)}
+    region = {**rows, "bounds": bounds, "integrality": np.zeros(n, dtype=int), "constraints": []}
+    choices = {"sense": "min", "aggregate": "sum", "denominators": "nonzero"}
+    return {**terms, **region, **choices, **others}
 
 
 def generate(kind, seed):

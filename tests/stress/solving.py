@@ -7,6 +7,9 @@ import numpy as np
 import slr
 
 EPS = 1e-6
+# x may miss a constraint by this share of its limit, and by this share of its continuous terms.
+FEASIBILITY = 1e-9
+ROUNDING = 8 * 2.0**-52
 
 
 @dataclass

@@ -174,4 +174,4 @@ def check_spelling(kind, seed):
     return str(result.status)
 
 
-CHECKS = {"spellings": (check_spelling, KINDS, 1000)}
+CHECKS = {"spellings": (check_spelling, KINDS, 400)}

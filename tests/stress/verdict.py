@@ -1,4 +1,4 @@
-"""Holds a result against what its status claims. Each check returns a label for the tally."""
+"""Holds the answer to a problem of linear ratios against what its status claims."""
 
 import numpy as np
 
@@ -6,99 +6,102 @@ import slr
 
 from . import oracle, problems
 from .oracle import exact
-from .solving import EPS, solve
-
-METHODS = ("socp", "variable-space", "reciprocal", "log-exp")
-
-
-def check_point(problem, result):
-    x = result.x
-    assert np.all((problem["bounds"][:, 0] <= x) & (x <= problem["bounds"][:, 1])), "bounds"
-    assert np.all((x == np.round(x)) | (problem["integrality"] == 0)), "integrality"
-    for A, b, measure in (
-        (problem["A"], problem["b"], np.positive),
-        (problem["A_eq"], problem["b_eq"], np.abs),
-    ):
-        excess = measure(exact(A) @ exact(x) - exact(b))
-        assert np.all(excess <= 1e-9 * (np.abs(A) @ np.abs(x) + np.abs(b))), "rows"
-    for constraint in problem["constraints"]:
-        ratios = oracle.quotients(constraint, exact(x)[None], exact)[0].astype(float)
-        slack = 1e-9 * np.abs(ratios).sum()
-        assert constraint["lb"] is None or ratios.sum() >= constraint["lb"] - slack, "constraint"
-        assert constraint["ub"] is None or ratios.sum() <= constraint["ub"] + slack, "constraint"
-    value = oracle.values(problem, exact(x)[None], exact, constrained=False)[0]
-    size = np.abs(problem["weights"] * result.ratios).sum() + np.abs(problem["linear"] * x).sum()
-    assert abs(value - sign_of(problem) * result.fun) <= 1e-14 * size, "fun"
+from .solving import EPS, FEASIBILITY, ROUNDING, solve
 
 
 def sign_of(problem):
     return 1 if problem["sense"] == "min" else -1
 
 
-def check_result(problem, result, least, eps):
+def check_rows(A, b, x, integer, measure):
+    """Integer terms move to the limit exactly, so a big-M that cancels allows nothing."""
+    excess = measure(A @ x - b)
+    doubtful = np.flatnonzero(excess > -1e-13 * (np.abs(A) @ np.abs(x) + np.abs(b)))
+    used = x != 0
+    for i in doubtful:
+        terms = exact(A[i, used]) * exact(x[used])
+        limit = exact(b[i]).item() - terms[integer[used]].sum()
+        continuous = terms[~integer[used]]
+        missed = measure(continuous.sum() - limit)
+        allowed = FEASIBILITY * abs(limit) + ROUNDING * np.abs(continuous).sum()
+        assert missed <= allowed, f"x misses a row by {float(missed):.3g}"
+
+
+def check_constraint(part, x, integer):
+    ratios, defined = oracle.quotients(part, exact(x)[None], exact)
+    assert defined[0], "x makes a constraint's denominator zero"
+    total, sizes = ratios.sum(), np.abs(ratios[0].astype(float))
+    bottoms = (exact(part["E"]) @ exact(x) + exact(part["f"])).astype(float)
+    swing = (np.abs(part["C"]) + sizes[:, None] * np.abs(part["E"])) @ np.abs(x * ~integer)
+    rounding = ROUNDING * (sizes + swing / np.abs(bottoms)).sum()
+    moving = (np.abs(part["C"]) + np.abs(part["E"])) @ ~integer > 0
+    for limit, side in ((part["lb"], -1), (part["ub"], 1)):
+        if limit is not None:
+            missed = side * (total - exact(limit).item())
+            own_limit = max(abs(limit), abs(limit - ratios[0, ~moving].sum()))
+            allowed = FEASIBILITY * own_limit + rounding
+            assert missed <= allowed, f"x misses a constraint by {float(missed):.3g}"
+
+
+def check_point(problem, result):
+    x, integer = result.x, problem["integrality"] == 1
+    lower, upper = problem["bounds"].T
+    assert np.all((lower <= x) & (x <= upper)), "x is outside its bounds"
+    assert np.all(x[integer] == np.round(x[integer])), "x is not integer"
+    check_rows(problem["A"], problem["b"], x, integer, np.positive)
+    check_rows(problem["A_eq"], problem["b_eq"], x, integer, np.abs)
+    for part in problem["constraints"]:
+        check_constraint(part, x, integer)
+    value = oracle.values(problem, exact(x)[None], exact, constrained=False)[0]
+    size = np.abs(problem["weights"] * result.ratios).sum() + np.abs(problem["linear"] * x).sum()
+    assert abs(value - sign_of(problem) * result.fun) <= 1e-14 * size, "fun is not the value at x"
+
+
+def check_result(problem, result, least, eps, rel_eps=0):
+    """`least` is the value of some feasible point, as a minimisation."""
     assert sign_of(problem) * result.bound <= least, (
-        f"a point of value {float(least)} beats the bound"
+        f"{result.status} with the bound {result.bound}, which a point beats: "
+        f"{sign_of(problem) * float(least)}"
     )
     if result.x is not None:
         check_point(problem, result)
     if result.status in ("optimal", "not_attained"):
-        assert abs(result.fun - result.bound) <= eps, "gap"
-    if result.status in ("unbounded", "not_attained"):
-        assert np.isinf(problem["bounds"]).any() or has_zero(problem), (
-            "a closed problem has an optimum"
-        )
-    # Far along a ray or close to a zero, an unbounded objective is far better than elsewhere.
-    if result.status == "unbounded" and not problem["constraints"]:
-        assert least < -8 or least_far_out(problem) < -1000, "no sign of unboundedness"
+        assert result.x is not None, f"{result.status} without a point"
+        gap = abs(result.fun - result.bound)
+        assert gap <= max(eps, rel_eps * abs(result.fun)), f"{result.status} with a gap of {gap}"
 
 
-def least_far_out(problem):
-    """With rational data, integers can follow any ray that real numbers can."""
-    finite = np.isfinite(problem["bounds"]).all(axis=1)
-    relaxed = {**problem, "integrality": problem["integrality"] * finite}
-    return oracle.least_value(relaxed, list(oracle.pieces(relaxed, far=2.0**22)))
+def check_error(problem, error, true_outcomes):
+    assert "denominator error" in true_outcomes, f"a false error: {error}"
+    if (x := error.point) is None:
+        return
+    lower, upper = problem["bounds"].T
+    A = np.vstack([problem["A"], problem["A_eq"], -problem["A_eq"]])
+    b = np.concatenate([problem["b"], problem["b_eq"], -problem["b_eq"]])
+    slack = 1e-6 + ROUNDING * (np.abs(A) @ np.abs(x) + np.abs(b))
+    inside = np.all(A @ x - b <= slack) and np.all((lower - 1e-6 <= x) & (x <= upper + 1e-6))
+    assert inside, f"the named zero {x} is outside the region"
+    parts = [part for part in (problem, *problem["constraints"]) if error.ratio < len(part["f"])]
+    E, f = (np.array([part[key][error.ratio] for part in parts]) for key in "Ef")
+    bottoms = (exact(E) @ exact(x) + exact(f)).astype(float)
+    distance = bottoms if problem["integrality"].any() else np.abs(bottoms)
+    assert np.any(distance <= 1e-6 + ROUNDING * np.abs(E) @ np.abs(x)), f"{x} is no zero"
 
 
-def denominator_ranges(problem):
-    corners = np.vstack(list(oracle.pieces(problem)))
-    parts = (problem, *problem["constraints"])
-    bottoms = np.hstack([corners @ exact(part["E"]).T + exact(part["f"]) for part in parts])
-    return bottoms.min(axis=0), bottoms.max(axis=0)
-
-
-def has_zero(problem):
-    least, greatest = denominator_ranges(problem)
-    return np.any((least <= 0) & (greatest >= 0))
-
-
-def check_problem(kind, seed):
-    problem = problems.generate(kind, seed)
-    pieces = list(oracle.pieces(problem))
+def judge(problem, least, true_outcomes, rel_eps=0, **options):
+    """Solves, and returns the outcome. Any decided one must be among `true_outcomes`."""
     try:
-        result = solve(problems.solver(problem), threads=1 + seed % 2)
-    except slr.DenominatorError:
-        if pieces:
-            least, greatest = denominator_ranges(problem)
-            assert np.any((least * greatest < 0) | ((least == 0) & (greatest == 0))), (
-                "a sign exists"
-            )
+        result = solve(problems.solver(problem), rel_eps=rel_eps, **options)
+    except slr.DenominatorError as error:
+        check_error(problem, error, true_outcomes)
         return "denominator error"
     except ValueError as error:
         if "needs a bound" not in str(error):
             raise
-        assert np.isinf(problem["bounds"]).any() or has_zero(problem), "a closed problem is bounded"
         return "needs a bound"
-    check_result(problem, result, oracle.least_value(problem, pieces), EPS)
-    return str(result.status)
-
-
-def check_method(method, seed):
-    problem, eps = problems.generate("plain", seed), EPS if method == "socp" else 1e-3
-    result = solve(
-        problems.solver(problem), eps, method=method, node_limit=300, reduction=seed % 5 > 0
+    check_result(problem, result, least, EPS, rel_eps)
+    status = str(result.status)
+    assert status.endswith("_limit") or status in true_outcomes, (
+        f"{status}, where the truth is {' or '.join(sorted(true_outcomes))}"
     )
-    check_result(problem, result, oracle.least_value(problem, list(oracle.pieces(problem))), eps)
-    return "stopped as asked" if result.status == "node_limit" else str(result.status)
-
-
-CHECKS = {"exact": (check_problem, problems.KINDS, 2500), "methods": (check_method, METHODS, 500)}
+    return status

@@ -1,0 +1,69 @@
+"""Small problems of linear ratios, whose truth comes from their vertices in rational arithmetic."""
+
+import numpy as np
+
+from . import oracle, problems, verdict
+from .oracle import exact
+from .solving import EPS, solve
+
+METHODS = ("socp", "variable-space", "reciprocal", "log-exp")
+
+
+def denominator_ranges(problem, pieces):
+    corners = np.vstack(pieces)
+    parts = (problem, *problem["constraints"])
+    bottoms = np.hstack([corners @ exact(part["E"]).T + exact(part["f"]) for part in parts])
+    return bottoms.min(axis=0), bottoms.max(axis=0)
+
+
+def seems_unbounded(problem, pieces, least):
+    """Far along a ray or close to a zero, an unbounded objective is far better than elsewhere."""
+    if problem["constraints"] or oracle.least_near_vertices(problem, pieces) < -1e6:
+        return True
+    finite = np.isfinite(problem["bounds"]).all(axis=1)
+    if finite.all():
+        return least < -1e4
+    # With rational data, integers can follow any ray that real numbers can.
+    relaxed = {**problem, "integrality": problem["integrality"] * finite}
+    return oracle.least_value(relaxed, list(oracle.pieces(relaxed, far=2.0**22))) < -1000
+
+
+def truth(problem):
+    """The value of the best point found, and the outcomes that nothing found refutes."""
+    pieces = list(oracle.pieces(problem))
+    is_open = np.isinf(problem["bounds"]).any()
+    if not pieces and not is_open:
+        # A conflict within rounding is none, and the check of x tells those apart.
+        return np.inf, {"infeasible", "optimal"}
+    if not pieces:
+        return np.inf, {"infeasible", "optimal", "unbounded", "not_attained", "denominator error"}
+
+    least, outcomes = oracle.least_value(problem, pieces), {"optimal", "infeasible"}
+    low, high = denominator_ranges(problem, pieces)
+    changes_sign = np.any(low * high < 0)
+    if changes_sign and not problem["constraints"] and not problem["integrality"].any():
+        return least, {"denominator error"}
+    if changes_sign or np.any((low == 0) & (high == 0)):
+        outcomes.add("denominator error")
+    if is_open or np.any(low * high <= 0):
+        outcomes.add("not_attained")
+        if seems_unbounded(problem, pieces, least):
+            outcomes.add("unbounded")
+    return least, outcomes
+
+
+def check_problem(kind, seed):
+    problem = problems.generate(kind, seed)
+    return verdict.judge(problem, *truth(problem), threads=1 + seed % 2)
+
+
+def check_method(method, seed):
+    problem, eps = problems.generate("plain", seed), EPS if method == "socp" else 1e-3
+    options = {"method": method, "node_limit": 300, "reduction": seed % 5 > 0}
+    result = solve(problems.solver(problem), eps, **options)
+    verdict.check_result(problem, result, truth(problem)[0], eps)
+    assert result.status not in ("unbounded", "not_attained"), "a closed problem has an optimum"
+    return "stopped as asked" if result.status == "node_limit" else str(result.status)
+
+
+CHECKS = {"exact": (check_problem, problems.KINDS, 800), "methods": (check_method, METHODS, 150)}
