@@ -22,30 +22,41 @@ Array: TypeAlias = NDArray[np.float64]
 LARGEST_COPY_BYTES = 16_000_000
 # Checking in blocks keeps the temporaries small.
 _BLOCK = 1 << 16
+# Up to this many entries, Python's own loops cost less than calls of NumPy.
+_FEW = 48
 _LARGEST_INDEX = 2**31 - 1
+_PLAIN = (np.ndarray, list, tuple)
+_DOUBLE = np.dtype(np.float64)
 
 
 def as_matrix(name: str, value: Any) -> Matrix:
     """A finite dense or CSR matrix. A 1-D array is one row."""
-    value = _unwrap_sparse_frame(value)
-    if is_sparse(value):
-        return _as_csr(name, value)
+    if type(value) not in _PLAIN:
+        value = _unwrap_sparse_frame(value)
+        if is_sparse(value):
+            return _as_csr(name, value)
     matrix = _as_floats(name, value, share_large=True)
     if matrix.ndim > 2:
         raise ValueError(f"{name} must be a matrix, but has shape {matrix.shape}")
-    _check_finite(name, matrix)
+    if not is_plainly_finite(matrix):
+        _check_finite(name, matrix)
     return matrix if matrix.ndim == 2 else matrix.reshape(min(matrix.size, 1), matrix.size)
 
 
-def as_vector(name: str, value: Any, size: int, per: str) -> Vector:
-    """A finite vector with one entry `per` something, from a 1-D array, a row or a column."""
-    if is_sparse(value):
+def as_vector(name: str, value: Any, size: int, per: str, *, or_inf: bool = False) -> Vector:
+    """A vector with one entry `per` something, from a 1-D array, a row or a column.
+
+    Its entries are finite, `or_inf`.
+    """
+    if type(value) not in _PLAIN and is_sparse(value):
         _check_vector_shape(name, value.shape, size, per)
         value = _as_csr(name, value).toarray()
     vector = _as_floats(name, value)
-    _check_vector_shape(name, vector.shape, size, per)
-    vector = vector.reshape(size)
-    _check_finite(name, vector)
+    if vector.shape != (size,):
+        _check_vector_shape(name, vector.shape, size, per)
+        vector = vector.reshape(size)
+    if not is_plainly_finite(vector):
+        _check_finite(name, np.where(vector == math.inf, 0.0, vector) if or_inf else vector)
     return vector
 
 
@@ -53,8 +64,8 @@ def as_limits(name: str, value: Any, missing: float) -> Array:
     """Lower or upper limits of any shape, where None stands for the infinity `missing`."""
     array = _as_array(name, value)
     if array.dtype == object:
-        filled = (missing if entry is None else entry for entry in array.flat)
-        array = np.fromiter(filled, object, array.size).reshape(array.shape)
+        entries = (missing if entry is None else entry for entry in array.flat)
+        array = np.fromiter(entries, object, array.size).reshape(array.shape)
     limits = _as_floats(name, array)
     wrong = np.isnan(limits) | (limits == -missing)
     if wrong.any():
@@ -69,7 +80,13 @@ def as_limits(name: str, value: Any, missing: float) -> Array:
 def as_bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
     """Lower and upper bounds, from what `scipy.optimize.linprog` takes or a `Bounds`."""
     if bounds is None:
-        return np.full(n, -math.inf), np.full(n, math.inf)
+        return filled(n, -math.inf), filled(n, math.inf)
+    if type(bounds) in (tuple, list):
+        if pair := _plain_pair(bounds):
+            return filled(n, pair[0]), filled(n, pair[1])
+        if len(bounds) == n <= _FEW and all(plain := list(map(_plain_pair, bounds))):
+            lower, upper = map(np.array, zip(*plain, strict=True))
+            return lower, upper
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         lower = as_limits("bounds.lb", bounds.lb, -math.inf)
         upper = as_limits("bounds.ub", bounds.ub, math.inf)
@@ -111,9 +128,35 @@ def is_sparse(value: object) -> bool:
     return issparse is not None and bool(issparse(value))
 
 
+def is_plainly_finite(array: Array) -> bool:
+    """True only if a quick look at a small array finds every entry finite."""
+    return array.size <= _FEW and math.isfinite(sum(array.ravel().tolist()))
+
+
+def filled(size: int, value: float) -> Vector:
+    """`np.full`, at a third of the cost."""
+    vector = np.empty(size)
+    vector.fill(value)
+    return vector
+
+
+def _plain_pair(pair: Any) -> tuple[float, float] | None:
+    """The usual valid (lower, upper) of Python numbers or None. Anything else gives None."""
+    if type(pair) not in (tuple, list) or len(pair) != 2:
+        return None
+    lower = -math.inf if pair[0] is None else pair[0]
+    upper = math.inf if pair[1] is None else pair[1]
+    if type(lower) not in (int, float) or type(upper) not in (int, float):
+        return None
+    has_lower, has_upper = abs(lower) < 1e308, abs(upper) < 1e308
+    if (has_lower or lower == -math.inf) and (has_upper or upper == math.inf):
+        return float(lower), float(upper)
+    return None
+
+
 def _per_variable(name: str, values: Array, n: int) -> Vector:
     if values.size == 1:
-        return np.full(n, values.item())
+        return filled(n, values.item())
     _check_vector_shape(name, values.shape, n, "variable")
     return values.reshape(n)
 
@@ -137,7 +180,7 @@ def _as_floats(name: str, value: Any, share_large: bool = False) -> Array:
     if value is None:
         raise TypeError(f"{name} is None; expected real numbers")
     array = _as_array(name, value)
-    if array.dtype == np.float64:
+    if array.dtype == _DOUBLE:
         large = share_large and array.nbytes > LARGEST_COPY_BYTES
         if large and array.flags.c_contiguous and array.flags.aligned:
             return array

@@ -18,6 +18,8 @@ from slr._problem import Options
 METHODS = ("auto", "socp", "variable-space", "reciprocal", "log-exp", "concave-convex")
 _MOST_THREADS = 1024
 _LARGEST_COUNT = 2**62  # as good as no limit, and within the core's integers
+_FLAGS = bool | np.bool_ | numbers.Integral
+_NUMBERS = float | int | numbers.Real
 
 
 def as_options(
@@ -50,7 +52,7 @@ def as_options(
 
 
 def as_flag(name: str, value: object) -> bool:
-    if isinstance(value, bool | np.bool_ | numbers.Integral) and value in (0, 1):
+    if isinstance(value, _FLAGS) and value in (0, 1):
         return bool(value)
     raise TypeError(f"{name} must be True or False, not {reprlib.repr(value)}")
 
@@ -87,7 +89,7 @@ def _container_cores() -> int:
 
 
 def _as_number(name: str, value: object, least: int) -> float:
-    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, _NUMBERS):
         raise TypeError(f"{name} must be a number, not {reprlib.repr(value)}")
     try:
         number = float(value)

@@ -178,6 +178,19 @@ def test_frames_whose_columns_are_in_another_order_are_flagged(small):
         slr.Solver(**small | {"C": C, "E": E[["v", "u"]]})
 
 
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_a_row_with_an_infinite_limit_holds_everywhere_and_keeps_its_place(small, form):
+    A = form([[-9.0, 9], *small["A"]])
+    solver = slr.Solver(**small | {"A": A, "b": [np.inf, *small["b"]]})
+    assert solver.run().fun == OPTIMUM
+    assert (solver._problem.b.size, A[0, 1]) == (3, 9)
+
+
+def test_huge_numbers_stay_numbers(small):
+    problem = slr.Solver(**small | {"b": [1.7e308] * 2, "bounds": (-1e20, 1e30)})._problem
+    assert (problem.b[0], problem.lower[0], problem.upper[0]) == (1.7e308, -1e20, 1e30)
+
+
 def with_index_out_of_range():
     matrix = sparse.csc_array(np.ones((2, 2)))
     matrix.indices[0] = 99
@@ -197,7 +210,8 @@ def with_index_out_of_range():
         ({"A": sparse.csr_array([[1j, 0], [0, 1]])}, TypeError, "A has type complex"),
         ({"A": sparse.coo_array((2, 2**32))}, ValueError, "A has more than"),
         ({"b": [1, 2, 3]}, ValueError, "b must be a vector of length 2, one per row of A"),
-        ({"b": [1, np.inf]}, ValueError, r"b\[1\] is inf"),
+        ({"b": [np.inf, -np.inf]}, ValueError, r"b\[1\] is -inf"),
+        ({"A_eq": [1, 1], "b_eq": np.inf}, ValueError, r"b_eq\[0\] is inf"),
         ({"b": [1, 10**400]}, ValueError, "b has an entry that double precision cannot hold"),
         ({"C": None}, TypeError, "C is None"),
         ({"C": []}, ValueError, "C must have a row per ratio"),
@@ -221,7 +235,7 @@ def with_index_out_of_range():
         ({"bounds": Bounds([0] * 3, 1)}, ValueError, "bounds.lb must be a vector of length 2"),
         ({"integrality": [0, 2]}, ValueError, r"integrality\[1\] is 2; expected 0"),
         ({"integrality": [0, 1, 0]}, ValueError, "integrality must be a vector of length 2"),
-        ({"sense": "maximum"}, ValueError, 'sense must be one of "min", "max"'),
+        ({"sense": "most"}, ValueError, 'sense must be one of "min", "max"'),
         ({"sense": -1}, TypeError, "sense must be one of"),
         ({"aggregate": "mean"}, ValueError, "aggregate must be one of"),
         ({"denominators": "negative"}, ValueError, "denominators must be one of"),
