@@ -20,6 +20,7 @@ NOT_YET_PASSING = [
     "nested-scip",
     "open:priced",
     "open:zero cut off",
+    "rounding",
     "starts",
     "trouble",
 ]

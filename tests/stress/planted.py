@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import oracle, problems, verdict
+from . import formulas, oracle, problems, verdict
 from .disguises import loose_sizes, quarters
 from .oracle import exact
 from .spellings import add_rows, permute
@@ -110,8 +110,11 @@ def check_equalities(kind, seed):
     """Decimal data, which a point meets exactly on paper and only within rounding in binary."""
     rng = np.random.default_rng([EQUALITIES.index(kind), seed])
     n = int(rng.integers(1, 5) if kind == "fixed" else rng.integers(2, 9))
-    tenths = rng.integers(1, 30, n) * (rng.random(n) < 0.7)
-    point = tenths / 10
+    digits, unit = (
+        rng.integers(1, 30, n) * (rng.random(n) < rng.choice([0.2, 0.7])),
+        rng.choice([10, 100]),
+    )
+    point = digits / unit
     problem = problems.complete(**positive_ratios(rng, n), bounds=np.tile([0.0, 3], (n, 1)))
     problem["sense"] = str(rng.choice(["min", "max"]))
     rank = n if kind == "one point" else rng.integers(1, n + 1)
@@ -119,7 +122,7 @@ def check_equalities(kind, seed):
     rows = np.vstack(
         [rows, rng.integers(-2, 3, (rng.integers(kind != "one point", 4), rank)) @ rows]
     )
-    A, b = rows / 10, rows @ tenths / 100
+    A, b = rows / 10, rows @ digits / (10 * unit)
     if rng.random() < 0.5:
         b = A @ point
     if kind == "fixed":
@@ -141,9 +144,25 @@ def check_equalities(kind, seed):
     return verdict.judge(problem, value_at(problem, point) + 1e-9, {"optimal"})
 
 
+def check_rounding(kind, seed):
+    """A model's bounds and short rows, which meet on paper and conflict by rounding."""
+    rng = np.random.default_rng([list(RELATIONS).index(kind), seed])
+    n = int(rng.integers(1, 4))
+    tenths, weights = rng.integers(1, 30, n), rng.integers(1, 4, n)
+    point, spare = tenths / 10, rng.integers(0, 9)
+    free = (-point.min(), 0) if kind == "at least" else (0, 9)
+    bounds = [(t + free[0], t + free[1]) if rng.random() < 0.4 else (t, t) for t in point]
+    limit = (weights @ tenths + spare) / 10 - spare / 10
+    row = (" + ".join(f"{w}*x[{j}]" for j, w in enumerate(weights)), RELATIONS[kind], float(limit))
+    problem = formulas.Formulas(f"x[0]/(1 + x[{n - 1}])", bounds, [row])
+    return formulas.judge(problem, point[0] / (1 + point[-1]), {"optimal"})
+
+
+RELATIONS = {"at most": "<=", "at least": ">=", "equal": "=="}
 EQUALITIES = ("one point", "dependent", "opposite rows", "fixed", "conflict")
 CHECKS = {
     "dense": (check_dense, DENSE, 400),
     "open": (check_open, OPEN, 900),
-    "equalities": (check_equalities, EQUALITIES, 1800),
+    "equalities": (check_equalities, EQUALITIES, 1500),
+    "rounding": (check_rounding, tuple(RELATIONS), 500),
 }

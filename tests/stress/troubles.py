@@ -25,6 +25,7 @@ class Piece:
     outcomes: set
     at: float | tuple | None = None  # the minimiser, or a point far along the way to a limit
     constraints: tuple = ()
+    denominators: str = "nonzero"
 
 
 def open_regions(a, big, none):
@@ -139,6 +140,7 @@ def edges(a, big, none):
 
 def zeros(a, big, none):
     """Denominators that change sign, and others that only seem to from their bounds."""
+    strip = (("t - u", ">=", 0), ("t - u", "<=", a))
     return [
         Piece(f"1/(t**2 - {a})", (0, none), ERROR),
         Piece(f"1/(t**2 - {a})", (0, 100), ERROR),
@@ -152,6 +154,9 @@ def zeros(a, big, none):
         Piece(f"-{a}/(exp(t) - t)", (-50, 50), OPTIMAL, 0),
         Piece(f"-{a}/(t - log(t))", (0, none), OPTIMAL, 1),
         Piece(f"t + 1/(t - {a})", (0, none), OPTIMAL, a + 1, (("t", ">=", a),)),
+        Piece("1/(t - u)", (0, none), OPTIMAL, (a, 0), strip, "positive"),
+        Piece(f"t + 1/(t - {a})", (-none, none), OPTIMAL, a + 1, (), "positive"),
+        Piece("1/(1 + t + u)", (0, none), INFEASIBLE, None, (*strip, ("t - u", ">=", a + 0.5))),
     ]
 
 
@@ -191,7 +196,8 @@ def place(piece, problem, rng):
 
 def build(family, rng):
     """A problem, the least value known, its true outcomes, and a point if it has a best one."""
-    problem, piece = Formulas("", []), draw_piece(family, rng)
+    piece = draw_piece(family, rng)
+    problem = Formulas("", [], denominators=piece.denominators)
     point = place(piece, problem, rng)
     if rng.random() < 0.3:
         while (other := draw_piece(rng.choice(["open", "edges"]), rng)).outcomes != OPTIMAL:
