@@ -6,6 +6,7 @@ import inspect
 import math
 import sys
 import threading
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
@@ -21,6 +22,7 @@ from slr._arguments.options import (
     check_executor,
 )
 from slr._result import Progress, Result, result_from
+from slr._solver.executors import Census, submit
 from slr._solver.solver import Solver
 
 
@@ -43,9 +45,9 @@ def solve_many(
     threads = _check_options(options)
     if executor is not None:
         check_executor(executor)
-        return _run_all(batch, executor, options, hidden)
+        return _Batch(batch, options).run(executor, hidden)
     with ThreadPoolExecutor(max(available_cores() // threads, 1), "slr") as pool:
-        return _run_all(batch, pool, options, hidden)
+        return _Batch(batch, options).run(pool, hidden)
 
 
 def _as_batch(solvers: Iterable[Solver]) -> list[Solver]:
@@ -71,71 +73,75 @@ def _someone_watches() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
-def _run_all(
-    batch: list[Solver], executor: Executor, options: dict[str, Any], hidden: bool
-) -> list[Result | Exception]:
-    # Ctrl-C reaches only the main thread, which passes it on to threads through their callback.
-    stop = threading.Event()
-    is_local = isinstance(executor, ThreadPoolExecutor)
-    if is_local:
-        callback = options.get("callback")
+class _Batch:
+    def __init__(self, solvers: list[Solver], options: dict[str, Any]) -> None:
+        self.solvers, self.options = solvers, options
+        self.futures: dict[int, Future[Result]] = {}  # by position
+        self.on_threads: set[int] = set()
+        # Unlike `as_completed`, a done callback also hears of a future cancelled elsewhere.
+        self.finished: SimpleQueue[tuple[int, Future[Result]]] = SimpleQueue()
+        # Ctrl-C reaches only the main thread, which passes it on to threads through their callback.
+        self.stop = threading.Event()
 
-        def stop_or_callback(progress: Progress) -> object:
-            return stop.is_set() or (callback is not None and callback(progress))
+    def run(self, executor: Executor, hidden: bool) -> list[Result | Exception]:
+        with ThreadPoolExecutor(1, "slr") as stand_in:
+            try:
+                with tqdm(total=len(self.solvers), unit="problem", disable=hidden) as bar:
+                    for k in range(len(self.solvers)):
+                        self._start(k, executor)
+                    self._wait(Census(executor), stand_in, bar)
+                return [_result_or_error(future) for future in self.futures.values()]
+            except KeyboardInterrupt:
+                pass
+            finally:
+                for future in self.futures.values():
+                    future.cancel()
+                self.stop.set()
+        return [self._after_ctrl_c(k) for k in range(len(self.solvers))]
 
-        options = options | {"callback": stop_or_callback}
+    def _start(self, k: int, executor: Executor) -> None:
+        options = self.options
+        if isinstance(executor, ThreadPoolExecutor):
+            self.on_threads.add(k)
+            options = options | {"callback": self._stop_or_callback}
+        self.futures[k] = submit(executor, _run, self.solvers[k], options)
+        self.futures[k].add_done_callback(lambda future: self.finished.put((k, future)))
 
-    futures: list[Future[Result]] = []
-    try:
-        with tqdm(total=len(batch), unit="problem", disable=hidden) as bar:
-            for solver in batch:
-                futures.append(_submit(executor, solver, options))
-            _wait_for(futures, bar)
-        return [_result_or_error(future) for future in futures]
-    except KeyboardInterrupt:
-        pass
-    finally:
-        for future in futures:
-            future.cancel()
-        stop.set()
-    answers = [
-        _result_or_error(future)
-        if not future.cancelled() and (is_local or future.done())
-        else _not_finished(solver)
-        for solver, future in zip(batch, futures, strict=False)
-    ]
-    return answers + [_not_finished(solver) for solver in batch[len(futures) :]]
+    def _stop_or_callback(self, progress: Progress) -> object:
+        callback = self.options.get("callback")
+        return self.stop.is_set() or (callback is not None and callback(progress))
 
+    def _wait(self, census: Census, stand_in: Executor, bar: tqdm[Any]) -> None:
+        pending = dict.fromkeys(self.futures)  # an ordered set
+        failed = 0
+        while pending:
+            # Workers that turn up begin with the first problem, so the stand-in takes the last.
+            last = next(reversed(pending))
+            if census.is_deserted() and last not in self.on_threads and self.futures[last].cancel():
+                if not self.on_threads:
+                    message = "the cluster has no workers; solving locally until it has"
+                    warnings.warn(message, RuntimeWarning, stacklevel=4)
+                self._start(last, stand_in)
+            try:
+                k, future = self.finished.get(timeout=0.1)
+            except Empty:
+                continue
+            if future is self.futures[k]:
+                del pending[k]
+                if isinstance(_result_or_error(future), Exception):
+                    failed += 1
+                    bar.set_postfix(failed=failed, refresh=False)
+                bar.update()
 
-def _submit(executor: Executor, solver: Solver, options: dict[str, Any]) -> Future[Result]:
-    try:
-        return executor.submit(_run, solver, options)
-    except Exception as error:  # the executor has broken, or this problem does not pickle
-        failed: Future[Result] = Future()
-        failed.set_exception(error)
-        return failed
+    def _after_ctrl_c(self, k: int) -> Result | Exception:
+        future = self.futures.get(k)
+        if future is None or future.cancelled() or not (k in self.on_threads or future.done()):
+            return _not_finished(self.solvers[k])
+        return _result_or_error(future)
 
 
 def _run(solver: Solver, options: dict[str, Any]) -> Result:
     return solver.run(**options)
-
-
-def _wait_for(futures: list[Future[Result]], bar: tqdm[Any]) -> None:
-    # Unlike `as_completed`, a done callback also hears of a future that was cancelled elsewhere.
-    finished: SimpleQueue[Future[Result]] = SimpleQueue()
-    for future in futures:
-        future.add_done_callback(finished.put)
-    done = failed = 0
-    while done < len(futures):
-        try:
-            future = finished.get(timeout=0.1)
-        except Empty:
-            continue
-        done += 1
-        if isinstance(_result_or_error(future), Exception):
-            failed += 1
-            bar.set_postfix(failed=failed, refresh=False)
-        bar.update()
 
 
 def _result_or_error(future: Future[Result]) -> Result | Exception:

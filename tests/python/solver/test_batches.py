@@ -5,11 +5,15 @@ import multiprocessing
 import signal
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import slr
+from slr._problem import Options
+from slr._solver import resident
+from slr._solver.resident import Missing
 
 
 class Sabotaged(Executor):
@@ -19,8 +23,13 @@ class Sabotaged(Executor):
         self.fates = map(fate, itertools.count())
 
     def submit(self, function, /, *arguments):
-        future, fate = Future(), next(self.fates)
-        match fate:
+        *others, options = arguments
+        if isinstance(options, Options):  # a part of a search, which may yet need its problem
+            outcome = function(*others, replace(options, time_limit=0.0))
+            if isinstance(outcome, Missing):
+                return finished(outcome)
+        future = Future()
+        match fate := next(self.fates):
             case "runs":
                 future.set_result(function(*arguments))
             case "fails":
@@ -30,15 +39,20 @@ class Sabotaged(Executor):
             case "is refused":
                 raise RuntimeError("the executor has shut down")
             case "faults":
-                future.set_result(function(*arguments) | {"fault": {"kind": "subtree"}})
+                future.set_result(outcome | {"fault": {"kind": "subtree"}})
             case "runs out of time":
-                problem, options, _ = arguments
-                future.set_result(function(problem, options, 0.0))
+                future.set_result(outcome)
             case {**changes}:
                 future.set_result(function(*arguments) | changes)
             case _:
                 assert fate == "hangs"
         return future
+
+
+def finished(result):
+    future = Future()
+    future.set_result(result)
+    return future
 
 
 def scaled(small, count):
@@ -122,6 +136,33 @@ def test_processes_take_both_kinds_of_work(small, branching):
         result = solver.run(executor=pool)
     assert_proven(result, optimum)
     assert "lost_tasks" not in result.stats.counts
+    assert result.stats.counts["problem_copies"] == 1
+
+
+def test_workers_that_keep_nothing_get_the_problem_again(branching):
+    class Forgetful(Executor):
+        def submit(self, function, /, *arguments):
+            resident._residents.clear()
+            return finished(function(*arguments))
+
+    solver, optimum = branching
+    result = solver.run(executor=Forgetful())
+    assert_proven(result, optimum)
+    assert "lost_tasks" not in result.stats.counts
+    assert result.stats.counts["problem_copies"] > 1
+
+
+def test_a_worker_lets_go_of_old_problems(small, monkeypatch):
+    problem = slr.Solver(**small)._problem
+    for search in "abcde":
+        resident.search_part(search, problem, Options())
+    assert isinstance(resident.search_part("a", None, Options()), Missing)
+    monkeypatch.setattr(resident, "_IDLE_SECONDS", 0.2)
+    for search in "bcde":
+        assert resident.search_part(search, None, Options())["status"] == "optimal"
+    for kept in list(resident._residents.values()):
+        kept.expiry.join(10)
+    assert not resident._residents
 
 
 def test_a_continuous_search_is_spread_too(monkeypatch):
@@ -152,8 +193,9 @@ def test_lost_tasks_are_done_again(branching):
 @pytest.mark.parametrize("fate", MISHAPS)
 def test_a_useless_executor_is_given_up(branching, fate):
     solver, optimum = branching
-    with pytest.warns(RuntimeWarning, match="searching on locally"):
+    with pytest.warns(RuntimeWarning, match="searching on locally") as caught:
         assert_proven(solver.run(executor=Sabotaged(lambda number: fate)), optimum)
+    assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize(
@@ -178,6 +220,17 @@ def test_a_task_that_never_returns_proves_nothing(branching):
     assert result.status == "time_limit"
     assert result.gap > 1e-6
     assert_bounds_hold(result, optimum)
+
+
+def test_a_silent_executor_is_stood_in_for(branching, monkeypatch):
+    monkeypatch.setattr("slr._solver.executors.PATIENCE_SECONDS", 0.0)
+    solver, optimum = branching
+    with pytest.warns(RuntimeWarning, match="gone silent") as caught:
+        result = solver.run(executor=Sabotaged(lambda k: "hangs" if 2 < k < 9 else "runs"))
+    assert [warning.filename for warning in caught] == [__file__]
+    assert_proven(result, optimum)
+    assert result.stats.counts["local_tasks"] == 6
+    assert result.nodes == solver.run(executor=Sabotaged()).nodes
 
 
 @pytest.mark.parametrize("nodes", [0, 8, 9, 50])
