@@ -13,9 +13,9 @@ from pathlib import Path
 
 # Each layer may use itself and those before it. "__init__" is `slr` itself: the public names.
 PYTHON_LAYERS = (
-    *("_support", "_problem", "_core", "_arguments", "_errors", "_plot", "_files", "_result"),
-    *("_solver", "_model", "_loading", "instances", "__init__", "_pyomo", "cvxpy", "_ampl"),
-    *("_cli", "__main__"),
+    *("_support", "_problem", "_atoms", "_core", "_arguments", "_errors", "_plot", "_files"),
+    *("_result", "_explain", "_solver", "_model", "_loading", "instances", "__init__", "_pyomo"),
+    *("cvxpy", "_ampl", "_cli", "__main__"),
 )
 CORE_LAYERS = (
     *("numeric", "functions", "problem", "lp", "presolve", "primal", "method", "terms", "blocks"),
