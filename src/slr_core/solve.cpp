@@ -231,7 +231,8 @@ class Run {
 }  // namespace
 
 Outcome solve(const Problem& problem, const Options& options) {
-  return solve(problem, options, make_highs_engine);
+  const bool highs_only = options.highs_only || options.method != "auto";
+  return solve(problem, options, highs_only ? make_highs_engine : make_mixed_engine);
 }
 
 Outcome solve(const Problem& problem, const Options& options, const EngineFactory& make_engine) {

@@ -41,7 +41,6 @@ class FaultyEngine final : public Engine {
   [[nodiscard]] Basis basis() const override { return real_->basis(); }
   void set_basis(const Basis& basis) override { real_->set_basis(basis); }
   void forget_basis() override { real_->forget_basis(); }
-  [[nodiscard]] bool is_basic(int status) const override { return real_->is_basic(status); }
 
   void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) override {
     const EngineAnswer previous = answer;

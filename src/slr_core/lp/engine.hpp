@@ -20,6 +20,12 @@ struct Lines {
   std::vector<int> indices;
   std::vector<double> values;
 
+  [[nodiscard]] int count() const { return static_cast<int>(starts.size()); }
+  // One past the last entry of a line.
+  [[nodiscard]] int end(int line) const {
+    return line + 1 < count() ? starts[line + 1] : static_cast<int>(indices.size());
+  }
+
   void begin(Interval bounds) {
     lower.push_back(bounds.lo);
     upper.push_back(bounds.hi);
@@ -30,6 +36,8 @@ struct Lines {
     values.push_back(value);
   }
 };
+
+enum BasisStatus : std::uint8_t { kAtLower, kBasic, kAtUpper, kBetween };
 
 struct Basis {
   std::vector<int> columns;
@@ -42,6 +50,8 @@ enum class Claim : std::uint8_t { kOptimal, kInfeasible, kUnbounded, kUnknown };
 struct EngineAnswer {
   Claim claim = Claim::kUnknown;
   int pivots = 0;
+  double work = 0;               // as the meter counts it
+  bool by_kernel = false;        // and not by HiGHS
   std::vector<double> primal;    // a point, or a ray for kUnbounded
   std::vector<double> dual;      // row duals, or a ray for kInfeasible
   std::vector<double> activity;  // of the rows
@@ -64,7 +74,6 @@ class Engine {
   [[nodiscard]] virtual Basis basis() const = 0;
   virtual void set_basis(const Basis& basis) = 0;
   virtual void forget_basis() = 0;
-  [[nodiscard]] virtual bool is_basic(int status) const = 0;
 
   // Minimises, within a pivot limit, until the meter says to stop.
   virtual void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) = 0;
@@ -74,5 +83,7 @@ using EngineFactory = std::function<std::unique_ptr<Engine>()>;
 
 // Create, use and destroy each engine on one thread.
 std::unique_ptr<Engine> make_highs_engine();
+// Our dense kernel where that is faster, and otherwise HiGHS.
+std::unique_ptr<Engine> make_mixed_engine();
 
 }  // namespace slr

@@ -11,12 +11,20 @@ namespace slr {
 namespace {
 
 static_assert(std::is_same_v<HighsInt, int>, "slr needs HiGHS with 32-bit indices");
+static_assert(kAtLower == kHighsBasisStatusLower && kBasic == kHighsBasisStatusBasic &&
+              kAtUpper == kHighsBasisStatusUpper && kBetween == kHighsBasisStatusZero);
 
 constexpr int kDualStrategy = 1;
 constexpr int kPrimalStrategy = 4;
 constexpr int kDevex = 1;
 
 int size_of(const auto& container) { return static_cast<int>(container.size()); }
+
+// HiGHS has no nonbasic values between bounds, and chooses a bound itself for this status.
+std::vector<int> at_bounds(std::vector<int> statuses) {
+  std::ranges::replace(statuses, int{kBetween}, kHighsBasisStatusNonbasic);
+  return statuses;
+}
 
 class HighsEngine final : public Engine {
  public:
@@ -58,6 +66,7 @@ class HighsEngine final : public Engine {
 
   void set_entry(int row, int column, double value) override {
     Highs_changeCoeff(get(), row, column, value);
+    edited_ = true;
   }
   void set_row_bounds(int row, Interval bounds) override {
     Highs_changeRowBounds(get(), row, bounds.lo, bounds.hi);
@@ -82,17 +91,14 @@ class HighsEngine final : public Engine {
   void set_basis(const Basis& basis) override {
     if (size_of(basis.columns) == Highs_getNumCol(get()) &&
         size_of(basis.rows) == Highs_getNumRow(get())) {
-      Highs_setBasis(get(), basis.columns.data(), basis.rows.data());
+      Highs_setBasis(get(), at_bounds(basis.columns).data(), at_bounds(basis.rows).data());
     }
   }
 
   void forget_basis() override {
     Highs_clearSolver(get());
+    edited_ = true;
     perturb(true);
-  }
-
-  [[nodiscard]] bool is_basic(int status) const override {
-    return status == kHighsBasisStatusBasic;
   }
 
   void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) override {
@@ -116,6 +122,12 @@ class HighsEngine final : public Engine {
     answer.dual.assign(rows, 0.0);
     answer.activity.assign(rows, 0.0);
     answer.claim = read(answer);
+    answer.by_kernel = false;
+    // A rough fit to the time that HiGHS takes.
+    const double lines = rows + columns;
+    const double entries = Highs_getNumNz(get());
+    answer.work = 15000 + 100 * lines + (std::exchange(edited_, false) ? 50 : 10) * entries +
+                  answer.pivots * (1000 + 20 * lines + 2 * entries);
   }
 
  private:
@@ -131,6 +143,7 @@ class HighsEngine final : public Engine {
   // A refused edit would leave the caller's indices wrong.
   void require(HighsInt status) {
     if (status == kHighsStatusError) throw std::runtime_error("HiGHS refused an edit of the LP");
+    edited_ = true;
     most_lines_ = std::max({most_lines_, Highs_getNumCol(get()), Highs_getNumRow(get())});
   }
 
@@ -164,6 +177,7 @@ class HighsEngine final : public Engine {
   const Meter* meter_ = nullptr;
   bool owns_scheduler_ = true;
   bool perturbed_ = false;
+  bool edited_ = true;  // the factorisation is lost
   int most_lines_ = 0;
 };
 

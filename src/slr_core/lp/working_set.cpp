@@ -112,7 +112,6 @@ void WorkingSet::send_rows(int first_slot) {
     }
   }
   engine_->add_rows(lines);
-  entries_ += static_cast<double>(lines.values.size());
   edited_ = true;
 }
 
@@ -152,7 +151,6 @@ void WorkingSet::load_columns(std::span<const int> columns) {
     for (const auto [row, entry] : entries[k]) lines.add(row, entry);
   }
   engine_->add_columns(lines);
-  entries_ += static_cast<double>(lines.values.size());
   costs_.clear();
   edited_ = true;
 }
@@ -213,8 +211,6 @@ void WorkingSet::remove(const std::vector<int>& row_slots, const std::vector<int
     LpRow& row = data_.rows[rows_[slot].index];
     if (row.kind != RowKind::kLazy) row = {{}, {}, RowKind::kVacant};
   }
-  entries_ *= (1 - static_cast<double>(row_slots.size()) / static_cast<double>(rows_.size())) *
-              (1 - static_cast<double>(column_slots.size()) / static_cast<double>(columns_.size()));
   erase_slots(rows_, row_slots_, row_slots);
   erase_slots(columns_, column_slots_, column_slots);
   costs_.clear();
@@ -260,8 +256,8 @@ void WorkingSet::shed(bool editing) {
   }
   if (rows.size() + columns.size() < 4 + (rows_.size() + columns_.size()) / 20) return;
   const Basis basis = engine_->basis();
-  std::erase_if(rows, [&](int slot) { return !engine_->is_basic(basis.rows[slot]); });
-  std::erase_if(columns, [&](int slot) { return engine_->is_basic(basis.columns[slot]); });
+  std::erase_if(rows, [&](int slot) { return basis.rows[slot] != kBasic; });
+  std::erase_if(columns, [&](int slot) { return basis.columns[slot] == kBasic; });
   remove(rows, columns);
 }
 
@@ -287,7 +283,6 @@ void WorkingSet::reload(bool keep_basis) {
     lines.begin(scaled(column.bounds, 1 / column.scale));
   }
   engine_->add_columns(lines);
-  entries_ = 0;
   send_rows(0);
   if (keep_basis) engine_->set_basis(basis);
   costs_.clear();
@@ -318,11 +313,9 @@ Claim WorkingSet::run(const Affine& objective, bool prefer_primal, Meter& meter)
   set_costs(objective);
   engine_->run(prefer_primal || primal_feasible_ ? Simplex::kPrimal : Simplex::kDual, meter,
                answer_);
-  const auto lines = static_cast<double>(rows_.size() + columns_.size());
+  meter.count(answer_.by_kernel ? Count::kKernelRuns : Count::kHighsRuns);
   meter.count(Count::kPivots, answer_.pivots);
-  // A rough fit to the time that HiGHS takes.
-  meter.charge(15000 + 100 * lines + (edited_ ? 50 : 10) * entries_ +
-               answer_.pivots * (1000 + 20 * lines + 2 * entries_));
+  meter.charge(answer_.work);
   meter.checkpoint();
   edited_ = false;
   primal_feasible_ = answer_.claim == Claim::kOptimal;

@@ -90,7 +90,6 @@ class WorkingSet {
   std::vector<double> costs_;
   double cost_scale_ = 1;
   double magnification_ = 16;
-  double entries_ = 0;
 
   bool badly_scaled_ = false;
   bool edited_ = true;

@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/lanes.hpp"
+
 namespace slr {
 namespace {
 
 constexpr int kBlock = 1024;  // keeps both accumulators in the first-level cache
 
-[[gnu::always_inline]] inline void sum_dense_rows(std::span<const WeightedRow> rows,
-                                                  double* __restrict sums, double* __restrict sizes,
-                                                  int count) {
+void sum_dense_rows(std::span<const WeightedRow> rows, double* __restrict sums,
+                    double* __restrict sizes, int count) {
   for (int begin = 0; begin < count; begin += kBlock) {
     const int block_end = std::min(begin + kBlock, count);
     std::fill(sums + begin, sums + block_end, 0.0);
@@ -29,27 +30,11 @@ constexpr int kBlock = 1024;  // keeps both accumulators in the first-level cach
   }
 }
 
-#ifdef __x86_64__
-[[gnu::target("avx2")]] void sum_dense_rows_avx2(std::span<const WeightedRow> rows, double* sums,
-                                                 double* sizes, int count) {
-  sum_dense_rows(rows, sums, sizes, count);
-}
-#endif
-
-void dispatch(std::span<const WeightedRow> rows, double* sums, double* sizes, int count) {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) {
-    sum_dense_rows_avx2(rows, sums, sizes, count);
-    return;
-  }
-#endif
-  sum_dense_rows(rows, sums, sizes, count);
-}
-
 }  // namespace
 
 void sum_rows(std::span<const WeightedRow> rows, std::span<double> sums, std::span<double> sizes) {
-  dispatch(rows, sums.data(), sizes.data(), static_cast<int>(sums.size()));
+  vectorised(
+      [=] { sum_dense_rows(rows, sums.data(), sizes.data(), static_cast<int>(sums.size())); });
   for (const auto& [weight, row] : rows) {
     if (row.dense()) continue;
     for (int k = 0; k < row.size; ++k) {

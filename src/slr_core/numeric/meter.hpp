@@ -11,9 +11,18 @@
 
 namespace slr {
 
-enum class Count : std::uint8_t { kLpSolves, kPivots, kLpFailures, kBranchings, kCuts, kProbes };
-inline constexpr std::array kCountNames{"lp_solves",  "pivots", "lp_failures",
-                                        "branchings", "cuts",   "probes"};
+enum class Count : std::uint8_t {
+  kLpSolves,
+  kPivots,
+  kLpFailures,
+  kBranchings,
+  kCuts,
+  kProbes,
+  kKernelRuns,
+  kHighsRuns
+};
+inline constexpr std::array kCountNames{"lp_solves", "pivots", "lp_failures", "branchings",
+                                        "cuts",      "probes", "kernel_runs", "highs_runs"};
 
 enum class Phase : std::uint8_t { kPresolve, kRanges, kBounding, kProbing, kHeuristics, kSearch };
 inline constexpr std::array kPhaseNames{"presolve", "ranges",     "bounding",
@@ -22,10 +31,12 @@ inline constexpr std::array kPhaseNames{"presolve", "ranges",     "bounding",
 struct Stats {
   std::array<std::int64_t, kCountNames.size()> counts{};
   std::array<double, kPhaseNames.size()> seconds{};
+  double work = 0;  // as a meter counts it
 
   Stats& operator+=(const Stats& other) {
     for (std::size_t k = 0; k < counts.size(); ++k) counts[k] += other.counts[k];
     for (std::size_t k = 0; k < seconds.size(); ++k) seconds[k] += other.seconds[k];
+    work += other.work;
     return *this;
   }
 };
@@ -56,8 +67,8 @@ class Meter {
   void absorb(const Stats& other) { stats_ += other; }
 
   // Work is an estimate of nanoseconds that, unlike time, is the same in every run.
-  void charge(double work) { work_ += work; }
-  [[nodiscard]] double work() const { return work_; }
+  void charge(double work) { stats_.work += work; }
+  [[nodiscard]] double work() const { return stats_.work; }
 
   // Books the time so far to the current phase, and returns that phase.
   Phase enter(Phase phase) {
@@ -76,7 +87,6 @@ class Meter {
  private:
   std::function<bool()> should_stop_;
   Stats stats_;
-  double work_ = 0;
   Phase phase_ = Phase::kSearch;
   Clock::time_point since_ = Clock::now();
 };

@@ -40,6 +40,7 @@ inline constexpr double kVanished = 1e-30;
 
 inline constexpr double kEngineTolerance = 1e-9;  // primal and dual feasibility
 inline constexpr double kEngineZero = 1e-14;      // smaller results are dropped
+inline constexpr double kLeastPivot = 1e-9;       // the kernel pivots on nothing smaller
 inline constexpr double kLeastEntry = 2e-12;      // smaller entries are not passed
 inline constexpr double kLargestNumber = 1e14;    // nor larger entries and bounds
 

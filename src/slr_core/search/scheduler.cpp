@@ -9,7 +9,7 @@
 namespace slr {
 namespace {
 
-constexpr double kWorkBeforeThreads = 2e7;  // about 20 ms; shorter searches gain nothing
+constexpr double kWorkBeforeThreads = 3e6;  // about 3 ms; shorter searches gain nothing
 constexpr double kWorkPerTurn = 2000;
 
 // A part of another thread's node.

@@ -6,7 +6,7 @@ namespace slr {
 namespace {
 
 constexpr int kProbesPerUpdate = 3;  // new rows help the next probes, but cost a factorisation
-constexpr double kWorkWorthSharing = 2e6;  // about 2 ms
+constexpr double kWorkWorthSharing = 5e5;  // about half a millisecond
 constexpr double kRatioAccuracy = 0.05;    // of the spread of the values seen
 
 }  // namespace
