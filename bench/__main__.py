@@ -12,15 +12,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from bench import page, rows
+from bench import forms, page, rows
 from bench.cases import SIZES
 from bench.checks import faults
 from bench.entrants import PEERS
-from bench.runner import Runner
-from bench.suites import SUITES
+from bench.runner import Options, Runner
+from bench.suites import SUITES, Entry, Suite
 from bench.tables import summarise
 
 _ROOT = Path(__file__).parent.parent
+_SOLVERS = ["slr", *PEERS]
+_EVERYONE = ""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,10 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("Interrupted. Finished rows are kept.", file=sys.stderr)
         return 130
     results = {name: found for name in names if (found := rows.read(arguments.results, name))}
-    texts = {name: summarise(SUITES[name], found) for name, found in results.items()}
-    print("\n\n".join(f"## {name}\n\n{text}" for name, text in texts.items()) or "No results.")
+    texts = (f"## {name}\n\n{summarise(SUITES[name], found)}" for name, found in results.items())
+    print("\n\n".join(texts) or "No results.")
     if arguments.command == "report" and results:
-        _publish(arguments, texts)
+        _publish(arguments)
     failed = [fault for found in results.values() for fault in faults(found)]
     for row, reason in failed:
         if row.solver == "slr" or reason == "error":  # the tables count the peers' other faults
@@ -49,53 +51,91 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(names: list[str], arguments: argparse.Namespace) -> None:
+    release = arguments.release and arguments.release.resolve()
+    if release and not (release / "slr" / "__init__.py").is_file():
+        raise ValueError(f"--release must be a folder that holds the package slr, not {release}")
+    if not release and "release" in (arguments.solvers or []):
+        raise ValueError("the solver 'release' needs --release")
     # Listing every case first finds a mistyped size before any time is spent.
-    cases = {
-        name: list(SUITES[name].cases(arguments.sizes, arguments.seeds, arguments.data))
-        for name in names
-    }
+    plans = []
+    for name in names:
+        entries = _entries(SUITES[name], arguments)
+        seeds = sorted({seed for entry in entries.values() for seed in entry.seeds})
+        cases = list(SUITES[name].cases(arguments.sizes, seeds, arguments.data))
+        plans.append((name, entries, cases))
     # One thread for everyone's linear algebra. The processes that solve inherit this.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    for name in names:
-        runner = Runner(arguments.results, name, arguments.redo)
-        solvers = ["slr"] if arguments.redo else ["slr", *SUITES[name].peers]
-        for case in cases[name]:
-            cap, variants = arguments.cap or case.cap, tuple(arguments.methods or case.variants)
-            for solver in arguments.solvers or solvers:
-                runner.run(replace(case, cap=cap, variants=variants), solver)
+    for name, entries, cases in plans:
+        suite = SUITES[name]
+        options = Options(
+            arguments.redo, arguments.all_forms, suite.compares_forms, release, suite.gives_up
+        )
+        runner = Runner(arguments.results, name, options)
+        for case in cases:
+            variants = tuple(arguments.methods or case.variants)
+            for solver, entry in entries.items():
+                if case.seed in entry.seeds:
+                    runner.run(replace(case, variants=variants), solver, entry.cap)
 
 
-def _publish(arguments: argparse.Namespace, texts: dict[str, str]) -> None:
+def _entries(suite: Suite, arguments: argparse.Namespace) -> dict[str, Entry]:
+    """The suite's terms for each solver, unless the command sets them for it or for everyone."""
+    usual = [solver for solver in suite.entries if solver != "release" or arguments.release]
+    caps: dict[str, float] = dict(arguments.cap)
+    entries = {}
+    for solver in arguments.solvers or (["slr"] if arguments.redo else usual):
+        entry = suite.entries.get(solver, suite.entries["slr"])
+        own, shared = (
+            [seed for named, seed in arguments.seeds if named == whom]
+            for whom in (solver, _EVERYONE)
+        )
+        cap = caps.get(solver, caps.get(_EVERYONE, entry.cap))
+        entries[solver] = Entry(cap, own or shared or entry.seeds)
+    return entries
+
+
+def _publish(arguments: argparse.Namespace) -> None:
     from bench import plots
 
-    everything = {name: rows.read(arguments.results, name) for name in SUITES}
-    plots.draw(
-        everything, arguments.docs.parent / "images" if arguments.docs else arguments.results
-    )
+    results = {name: found for name in SUITES if (found := rows.read(arguments.results, name))}
+    plots.draw(results, arguments.docs.parent / "images" if arguments.docs else arguments.results)
     if arguments.docs:
-        machines = sorted({row.machine for found in everything.values() for row in found})
-        page.rewrite(arguments.docs, {**texts, "hardware": f"Hardware: {'; '.join(machines)}."})
+        page.rewrite(arguments.docs, results)
+    if arguments.remember_forms:
+        forms.remember((row for found in results.values() for row in found), forms.REMEMBERED)
 
 
 def _suite_names(patterns: list[str]) -> list[str]:
     names = []
     for pattern in patterns:
-        if not (matches := fnmatch.filter(SUITES, pattern)):
+        if pattern == "page":
+            names += [name for name, suite in SUITES.items() if not suite.paper]
+        elif matches := fnmatch.filter(SUITES, pattern):
+            names += matches
+        else:
             raise ValueError(f"no suite matches {pattern!r}; there are {', '.join(SUITES)}")
-        names += matches
     return list(dict.fromkeys(names))
 
 
-def _seconds(text: str) -> float:
-    if not 0 < float(text) < math.inf:
-        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text}")
-    return float(text)
+def _for_solver(text: str) -> tuple[str, str]:
+    solver, _, value = text.rpartition("=")
+    if solver not in (_EVERYONE, *_SOLVERS):
+        raise argparse.ArgumentTypeError(f"{solver} is not one of {', '.join(_SOLVERS)}")
+    return solver, value
 
 
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"expected a whole number from 0 up, not {text}")
-    return int(text)
+def _cap(text: str) -> tuple[str, float]:
+    solver, seconds = _for_solver(text)
+    if not 0 < float(seconds) < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {seconds}")
+    return solver, float(seconds)
+
+
+def _seed(text: str) -> tuple[str, int]:
+    solver, seed = _for_solver(text)
+    if not seed.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0 up, not {seed}")
+    return solver, int(seed)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -103,19 +143,23 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="solve what has no result yet, and print the tables")
     report = commands.add_parser("report", help="print the tables and draw the plots")
+    known = f"names or patterns of {', '.join(SUITES)}; or page, for all but the papers'"
     for command, default in ((run, "standard"), (report, "*")):
         add = command.add_argument
-        add("suites", nargs="*", default=[default], help=f"names or patterns: {', '.join(SUITES)}")
+        add("suites", nargs="*", default=[default], help=known)
         add("--results", type=Path, default=_ROOT / "bench" / "results", metavar="FOLDER")
     add = run.add_argument
     add("--sizes", nargs="+", metavar="SIZE", help=f"each in quotes: {SIZES}")
-    add("--seeds", nargs="+", type=_seed, metavar="SEED")
-    add("--methods", nargs="+", metavar="METHOD", help="of slr; also N-threads or N-workers")
-    add("--solvers", nargs="+", choices=["slr", *PEERS], help="default: slr and the suite's peers")
-    add("--cap", type=_seconds, metavar="SECONDS", help="for each solve")
+    add("--seeds", nargs="+", type=_seed, default=[], metavar="[SOLVER=]SEED")
+    add("--cap", nargs="+", type=_cap, default=[], metavar="[SOLVER=]SECONDS", help="for a solve")
+    add("--methods", nargs="+", help="of slr; also N-threads, N-workers or lp-highs")
+    add("--solvers", nargs="+", choices=_SOLVERS, help="default: slr and the suite's peers")
+    add("--all-forms", action="store_true", help="try each of SCIP's formulations")
     add("--data", type=Path, metavar="FOLDER", help="of the public instances")
+    add("--release", type=Path, metavar="FOLDER", help="that holds an earlier package slr")
     add("--redo", action="store_true", help="solve slr's rows again, and run no peers by default")
-    report.add_argument(
+    add = report.add_argument
+    add(
         "--docs",
         nargs="?",
         type=Path,
@@ -123,6 +167,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="PAGE",
         help="rewrite the page's tables, and the plots in images/ beside it",
     )
+    add("--remember-forms", action="store_true", help="note SCIP's best in bench/forms.csv")
     return parser
 
 

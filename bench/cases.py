@@ -3,53 +3,78 @@
 from __future__ import annotations
 
 import csv
+import inspect
 import json
 from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from bench import problems
+from bench import binary, problems, stored
+from bench.forms import forms_for
+from bench.gallery import GALLERY
 from bench.job import Case
-from bench.problem import Problem
+from bench.problem import NlFile, Problem
 from slr.instances import FAMILIES
 
 _HERE = Path(__file__).parent
 _LITERATURE = _HERE.parent / "tests" / "python" / "data" / "literature.jsonl"
 
 SIZES = """\
-FAMILY p m n min|max, transportation p side, assortment p n capacity, separable p, \
-few-variables p n, concave-convex m n, portfolio n, an example's name, or a file in --data"""
+FAMILY p m n min|max, transportation p side min|max, assortment p n capacity, separable p, \
+few-variables p n, concave-convex m n, portfolio n, a function of bench/binary.py or of \
+bench/gallery with its counts, an example's name, or a file in --data"""
 
-# Each builder, with the number of counts that it takes before the seed.
-_BUILDERS: dict[str, tuple[Callable[..., Problem], int]] = {
-    "transportation": (problems.transportation, 2),
-    "assortment": (problems.assortment, 3),
-    "separable": (problems.separable, 1),
-    "few-variables": (problems.few_variables, 2),
-    "concave-convex": (problems.concave_convex, 2),
-    "portfolio": (problems.return_over_variance, 1),
+# Each builder takes counts, and then the seed.
+_CONTINUOUS: dict[str, Callable[..., Problem]] = {
+    "separable": problems.separable,
+    "few-variables": problems.few_variables,
+    "concave-convex": problems.concave_convex,
+    "portfolio": problems.return_over_variance,
 }
+_BINARY: dict[str, Callable[..., Problem]] = {
+    "assortment": problems.assortment,
+    "packing": binary.packing,
+    "uniform": binary.uniform,
+    "sparse_assortment": binary.sparse_assortment,
+    "large_assortment": binary.large_assortment,
+    "quick_commerce": binary.quick_commerce,
+}
+_BUILDERS = _CONTINUOUS | _BINARY
 
 
 def case_for(size: str, seed: int, data: Path | None = None) -> Case:
+    case = _case_for(size, seed, data)
+    return replace(case, forms=case.forms or forms_for(case.shape))
+
+
+def _case_for(size: str, seed: int, data: Path | None) -> Case:
     match size.split():
         case [name, p, m, n, "min" | "max" as sense] if name in FAMILIES:
             ratios, rows, variables = _counts(size, [p, m, n])
             build = partial(problems.family, name, ratios, rows, variables, sense, seed)
             return Case(shape_of(size), seed, build, reference=optima().get((size, seed)))
-        case [name, *counts] if name in _BUILDERS and len(counts) == _BUILDERS[name][1]:
-            build = partial(_BUILDERS[name][0], *_counts(size, counts), seed)
-            rel_eps = 1e-6 if name == "assortment" else 0
-            return Case(shape_of(size), seed, build, rel_eps=rel_eps, forms=_forms(name))
+        case ["transportation", p, side, "min" | "max" as sense]:
+            ratios, sources = _counts(size, [p, side])
+            build = partial(problems.transportation, ratios, sources, sense, seed)
+            return Case(shape_of(size), seed, build)
+        case [name, *counts] if name in _BUILDERS and len(counts) == _room(_BUILDERS[name]):
+            build = partial(_BUILDERS[name], *_counts(size, counts), seed)
+            return Case(shape_of(size), seed, build, rel_eps=1e-6 if name in _BINARY else 0)
+        case [name, *counts] if name in GALLERY and len(counts) <= _room(GALLERY[name]):
+            return _gallery_case(size, name, seed, _counts(size, counts))
         case [name] if name in literature():
             line = literature()[name]
             optimum = json.loads(line)["optimum"]
             build = partial(problems.from_json, line)
             return Case(name, 0, build, reference=optimum, reference_error=1e-7)
         case [name] if data is not None and (data / f"{name}.npz").is_file():
-            return _public_case(data / f"{name}.npz")
+            return _npz_case(data / f"{name}.npz")
+        case [name] if data is not None and (data / f"{name}.nl").is_file():
+            return _nl_case(data / f"{name}.nl")
     raise ValueError(f"unknown size {size!r}; expected {SIZES}")
 
 
@@ -84,26 +109,56 @@ def literature() -> dict[str, str]:
     return {json.loads(line)["name"]: line for line in lines}
 
 
-def _public_case(path: Path) -> Case:
+def _gallery_case(size: str, name: str, seed: int, counts: list[int]) -> Case:
+    case = Case(shape_of(size), seed, partial(GALLERY[name], seed, *counts), eps=1e-9, rel_eps=1e-6)
+    for row in _read_csv("gallery/best_known.csv"):
+        if (row["name"], int(row["seed"])) == (size, seed):
+            best = Decimal(row["best_known"])
+            # Good to its last digit, or to what a point gains from a tolerance.
+            error = max(10.0 ** int(best.as_tuple().exponent), 1e-7 * abs(float(best)))
+            return replace(
+                case, reference=float(best), reference_error=error, reference_is_optimal=False
+            )
+    return case
+
+
+def _npz_case(path: Path) -> Case:
     with np.load(path) as file:
-        reference = float(file["reference"])
-    kind, known = path.stem.partition("-")[0], bool(np.isfinite(reference))
+        reference, kind = float(file["reference"]), str(file.get("reference_kind", ""))
+    known = bool(np.isfinite(reference))
     return Case(
         path.stem,
         0,
-        partial(problems.from_npz, path),
-        cap=10 if kind == "assortment" else 60,
+        partial(stored.from_npz, path),
         eps=1e-9,
         rel_eps=1e-6,
         reference=reference if known else None,
         reference_error=max(1e-6, 1e-7 * abs(reference)) if known else 0,
-        forms=_forms(kind),
+        reference_is_optimal="unproven" not in kind,
     )
 
 
-def _forms(kind: str) -> tuple[str, ...]:
-    special = {"assortment": "linearised", "capture": "reciprocal", "separable": "reciprocal"}
-    return (special[kind], *Case.forms) if kind in special else Case.forms
+def _nl_case(path: Path) -> Case:
+    table = path.parent.resolve() / "references.csv"
+    listed = [row for row in _read_csv(table) if row["name"] == path.stem] if table.exists() else []
+    if not listed:
+        raise ValueError(f"{path.stem} needs a row of name, sense, reference and kind in {table}")
+    row = listed[0]
+    return Case(
+        path.stem,
+        0,
+        partial(NlFile, path, 1.0 if row["sense"] == "min" else -1.0),
+        rel_eps=1e-6,
+        reference=float(row["reference"]),
+        reference_error=1e-6 * max(1, abs(float(row["reference"]))),
+        reference_is_optimal=row["kind"] == "optimum",
+        forms=("as read",),
+    )
+
+
+def _room(builder: Callable[..., object]) -> int:
+    """How many counts it takes beside the seed."""
+    return len(inspect.signature(builder).parameters) - 1
 
 
 def _counts(size: str, words: list[str]) -> list[int]:
@@ -112,5 +167,5 @@ def _counts(size: str, words: list[str]) -> list[int]:
     return [int(word) for word in words]
 
 
-def _read_csv(name: str) -> list[dict[str, str]]:
+def _read_csv(name: str | Path) -> list[dict[str, str]]:
     return list(csv.DictReader((_HERE / name).read_text(encoding="utf-8").splitlines()))

@@ -15,13 +15,12 @@ def faults(rows: Sequence[Row]) -> list[tuple[Row, str]]:
     """The rows that fail a check, each with the reason."""
     attained: dict[tuple[str, int], float] = {}  # a value known to be reachable, as a minimum
     for row in rows:
-        if row.value is not None and row.violation is not None:
-            values = [attained.get((row.shape, row.seed), math.inf)]
-            if row.violation <= _EXACT:
-                values.append(row.sign * row.value)
-            if row.reference is not None:
-                values.append(row.sign * row.reference + row.reference_error)
-            attained[row.shape, row.seed] = min(values)
+        values = [attained.get((row.shape, row.seed), math.inf)]
+        if row.value is not None and row.violation is not None and row.violation <= _EXACT:
+            values.append(row.sign * row.value)
+        if row.reference is not None and (row.claimed, row.bound) != (None, None):
+            values.append(row.sign * row.reference + row.reference_error)
+        attained[row.shape, row.seed] = min(values)
     judged = ((row, _fault(row, attained.get((row.shape, row.seed), math.inf))) for row in rows)
     return [(row, reason) for row, reason in judged if reason]
 
@@ -36,18 +35,25 @@ def _fault(row: Row, attained: float) -> str | None:
             return "infeasible point"
         if row.value is None or row.claimed is None:
             return "no finite value"
-        tolerance = max(row.eps, row.rel_eps * abs(row.value)) + _noise(row.value)
-        if abs(row.claimed - row.value) > (_noise(row.value) if row.solver == "slr" else tolerance):
+        allowed = _noise(row.value) if row.solver == "slr" else _tolerance(row, row.value)
+        if abs(row.claimed - row.value) > allowed:
             return "inexact value"
-        if row.status in ("optimal", "local") and row.sign * row.value > attained + tolerance:
+    if row.claimed is not None:
+        value = row.claimed if row.value is None else row.value
+        tolerance = _tolerance(row, value)
+        if (row.solved or row.status == "local") and row.sign * value > attained + tolerance:
             return "missed the optimum"
-        if row.reference is not None:
+        if row.reference is not None and row.reference_is_optimal:
             margin = row.reference_error + tolerance
             if row.sign * row.claimed < row.sign * row.reference - margin:
                 return "better than the optimum"
     if row.bound is not None and row.sign * row.bound > attained + _noise(row.bound):
         return "invalid bound"
     return None
+
+
+def _tolerance(row: Row, value: float) -> float:
+    return max(row.eps, row.rel_eps * abs(value)) + _noise(value)
 
 
 def _noise(value: float) -> float:

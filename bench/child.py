@@ -7,6 +7,7 @@ import importlib
 import math
 import multiprocessing
 import os
+import pickle
 import platform
 import resource
 import signal
@@ -18,37 +19,42 @@ from pathlib import Path
 from typing import Any
 
 from bench.job import Job, Stopwatch
+from bench.problem import NlFile, Problem
 from bench.rows import Row
 
 _SECONDS_TO_BUILD = 600
 _OVERRUNS: dict[int, str] = {  # the signals of a Stopwatch's timers
     signal.SIGALRM: "killed",
-    signal.SIGPROF: "killed",
     signal.SIGVTALRM: "too slow to build",
 }
 
 
 def run(job: Job) -> Row:
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["bench.problems"])
+    context.set_forkserver_preload(
+        ["bench.child", "scipy.optimize"]
+    )  # not slr, which has two versions
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(job, sender))
+    # Unpickling a job imports slr, so that waits until the child has chosen which.
+    process = context.Process(target=_work, args=(pickle.dumps(job), job.release, sender))
     case = job.case
     row = partial(
         Row,
         *(case.shape, case.seed, job.solver, job.variant, job.cap, case.eps, case.rel_eps),
         *(case.reference, case.reference_error, _machine()),
+        seconds=job.cap,
+        reference_is_optimal=case.reference_is_optimal,
     )
     process.start()
     sender.close()
     try:
         if receiver.poll(_SECONDS_TO_BUILD + 20 * job.cap):
             return row(**receiver.recv())
-        return row(status="error: no answer", seconds=job.cap)
+        return row(status="error: no answer")
     except EOFError:
         process.join()
         code = process.exitcode or 0
-        return row(status=_OVERRUNS.get(-code, f"error: exit {code}"), seconds=job.cap)
+        return row(status=_OVERRUNS.get(-code, f"error: exit {code}"))
     finally:
         assert process.pid is not None
         with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -58,28 +64,40 @@ def run(job: Job) -> Row:
         receiver.close()
 
 
-def _work(job: Job, sender: Connection) -> None:
+def _work(pickled_job: bytes, release: Path | None, sender: Connection) -> None:
     os.setpgrp()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some peers print whatever they are told
-    if job.solver != "slr" and sys.platform == "linux":
-        resource.setrlimit(resource.RLIMIT_AS, (_memory_bytes() // 3, _memory_bytes() // 3))
     try:
-        fields = _measure(job)
+        if release:
+            _import_slr_from(release)
+        fields = _measure(pickle.loads(pickled_job))
     except MemoryError:
-        fields = {"status": "memory_limit", "seconds": job.cap}
+        fields = {"status": "memory_limit"}
     except Exception as error:
-        fields = {"status": f"error: {type(error).__name__}: {error}", "seconds": job.cap}
+        fields = {"status": f"error: {type(error).__name__}: {error}"}
     sender.send(fields)
 
 
+def _import_slr_from(folder: Path) -> None:
+    sys.path.insert(0, str(folder))
+    found = importlib.import_module("slr").__file__
+    if found is None or not Path(found).is_relative_to(folder):
+        raise ImportError(f"slr comes from {found}, not from {folder}")
+
+
 def _measure(job: Job) -> dict[str, Any]:
-    solve = importlib.import_module(f"bench.solvers.{job.solver}").solve
+    module = "slr" if job.release else job.solver
+    if module != "slr" and sys.platform == "linux":
+        resource.setrlimit(resource.RLIMIT_AS, (_memory_bytes() // 3, _memory_bytes() // 3))
     problem, stopwatch = job.case.build(), Stopwatch(job)
+    if module not in ("slr", "scip") and (not isinstance(problem, Problem) or problem.limits):
+        return {"status": "unsupported"}
+    solve = importlib.import_module(f"bench.solvers.{module}").solve
     before = _peak_bytes()
     answer = solve(problem, job, stopwatch)
     fields = {
         "extra_bytes": _peak_bytes() - before,
-        "input_bytes": problem.nbytes,
+        "input_bytes": problem.nbytes if isinstance(problem, Problem) else 0,
         "status": answer.status,
         "seconds": statistics.median(stopwatch.laps or [0]),
         "sign": problem.sign,
@@ -87,9 +105,9 @@ def _measure(job: Job) -> dict[str, Any]:
         "bound": _finite(answer.bound),
         "counts": answer.counts,
     }
-    if answer.x is not None:
+    if answer.x is not None and not isinstance(problem, NlFile):
         fields["violation"] = problem.violation(answer.x)
-        fields["value"] = _finite(problem.value_and_gradient(problem.snapped(answer.x))[0])
+        fields["value"] = _finite(problem.value(problem.snapped(answer.x)))
     return fields
 
 

@@ -9,7 +9,13 @@ from bench.rows import Row
 
 Column: TypeAlias = dict[tuple[str, int], Row]  # by shape and seed
 
-PEERS = {"scip": "SCIP", "maingo": "MAiNGO", "slsqp": "SLSQP", "highs": "one LP"}
+PEERS = {
+    "release": "release",
+    "scip": "SCIP",
+    "maingo": "MAiNGO",
+    "slsqp": "SLSQP",
+    "highs": "one LP",
+}
 
 
 def columns(rows: Iterable[Row]) -> dict[str, Column]:
@@ -19,6 +25,16 @@ def columns(rows: Iterable[Row]) -> dict[str, Column]:
         rival = column.setdefault((row.shape, row.seed), row)
         column[row.shape, row.seed] = min(rival, row, key=lambda row: row.rank)
     return found
+
+
+def pairs(top: Column, bottom: Column) -> list[tuple[Row, Row]]:
+    """The problems whose times compare: one side solved it, and the other did too or was capped."""
+    both = ((row, bottom[key]) for key, row in top.items() if key in bottom)
+    return [
+        pair
+        for pair in both
+        if any(row.solved for row in pair) and all(row.solved or row.capped for row in pair)
+    ]
 
 
 def _label(row: Row) -> str:

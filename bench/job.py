@@ -7,8 +7,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
 
-from bench.problem import Array, Problem
+from bench.gallery import Statement
+from bench.problem import Array, NlFile, Problem
+
+AnyProblem: TypeAlias = Problem | Statement | NlFile
 
 
 @dataclass(frozen=True)
@@ -17,14 +22,14 @@ class Case:
 
     shape: str
     seed: int
-    build: Callable[[], Problem]
-    cap: float = 30.0
+    build: Callable[[], AnyProblem]
     eps: float = 1e-6
     rel_eps: float = 0.0
     reference: float | None = None
     reference_error: float = 1e-6
+    reference_is_optimal: bool = True  # or else only the best value known
     variants: tuple[str, ...] = ("auto",)  # of slr
-    forms: tuple[str, ...] = ("quotient", "product")  # for SCIP, likeliest winner first
+    forms: tuple[str, ...] = ()  # for SCIP, the best first
     calls: int = 1  # slr's time is the median of this many
 
 
@@ -34,6 +39,7 @@ class Job:
     solver: str
     variant: str
     cap: float
+    release: Path | None = None  # the folder that holds the package of the entrant "release"
 
 
 @dataclass(frozen=True)
@@ -46,43 +52,36 @@ class Answer:
 
 
 class Stopwatch:
-    """Times solves, and has the kernel end the process if one ignores its cap.
-
-    Peers are charged processor time, so that a busy machine cannot slow them. slr is charged wall
-    time, which is never less on one thread.
-    """
+    """Times solves by the wall clock, and has the kernel end the process if one ignores its cap."""
 
     def __init__(self, job: Job) -> None:
-        wall = job.solver == "slr"
-        self._now = time.perf_counter if wall else time.thread_time
         self.laps: list[float] = []
-        self._timer = signal.ITIMER_REAL if wall else signal.ITIMER_PROF
         self._allowance = 1.1 * job.cap + 2
-        self._start = self._now()
+        self._start = time.perf_counter()
 
     @property
     def elapsed(self) -> float:
-        return self._now() - self._start
+        return time.perf_counter() - self._start
 
     @contextmanager
     def lap(self) -> Iterator[None]:
-        signal.setitimer(self._timer, self._allowance)
-        self._start = self._now()
+        signal.setitimer(signal.ITIMER_REAL, self._allowance)
+        self._start = time.perf_counter()
         try:
             yield
         finally:
             self.laps.append(self.elapsed)
-            signal.setitimer(self._timer, 0)
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
     @contextmanager
     def pause(self) -> Iterator[None]:
         """Leave model building that a solver calls back for out of the current lap."""
-        remaining, _ = signal.setitimer(self._timer, 0)
+        remaining, _ = signal.setitimer(signal.ITIMER_REAL, 0)
         signal.setitimer(signal.ITIMER_VIRTUAL, 2 * self._allowance)
-        start = self._now()
+        start = time.perf_counter()
         try:
             yield
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-            self._start += self._now() - start
-            signal.setitimer(self._timer, remaining)
+            self._start += time.perf_counter() - start
+            signal.setitimer(signal.ITIMER_REAL, remaining)

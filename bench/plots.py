@@ -1,4 +1,4 @@
-"""The performance profile and the scaling plots."""
+"""The two pictures of the benchmarks page."""
 
 from __future__ import annotations
 
@@ -15,76 +15,69 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from bench.entrants import PEERS, columns
+from bench.page import beside_scip
 from bench.rows import Row
 
-_SCALED = {
-    "wide": "variables",
-    "transportation": "sources and sinks",
-    "concave-convex": "variables",
-}
-_LAST_NUMBER = re.compile(r"\d+(?=\))")
+_FIRST_COUNT = re.compile(r"(?<=\()\d+")
 
 
 def draw(results: Mapping[str, Sequence[Row]], folder: Path) -> None:
-    """Write profile.png and scaling.png, where there are results for them."""
+    """Write overview.png and ratios.png, where there are results for them."""
     folder.mkdir(parents=True, exist_ok=True)
-    if results.get("standard"):
-        figure = Figure(figsize=(6.4, 3.6), layout="constrained")
-        _profile(figure.add_subplot(), results["standard"])
-        figure.savefig(folder / "profile.png", dpi=110)
-    if scaled := [suite for suite in _SCALED if results.get(suite)]:
-        figure = Figure(figsize=(3.8 * len(scaled), 3.6), layout="constrained")
-        for place, suite in enumerate(scaled, 1):
-            ax = figure.add_subplot(1, len(scaled), place)
-            _scaling(ax, results[suite])
-            ax.set(title=suite, xlabel=f"n ({_SCALED[suite]})", ylabel="seconds (x: unsolved)")
-        figure.savefig(folder / "scaling.png", dpi=110)
+    if compared := beside_scip(results):
+        figure = Figure(figsize=(7.6, 5), layout="constrained")
+        _against_scip(figure.add_subplot(), {name: results[name] for name in compared})
+        figure.savefig(folder / "overview.png", dpi=110)
+    families: dict[str, list[Row]] = defaultdict(list)
+    for row in results.get("ratios", []):
+        if _FIRST_COUNT.search(row.shape):
+            families[_FIRST_COUNT.sub("p", row.shape)].append(row)
+    if families:
+        figure = Figure(figsize=(0.8 + 2.3 * len(families), 3.2), layout="constrained")
+        axes = figure.subplots(1, len(families), sharey=True, squeeze=False)[0]
+        for ax, (family, rows) in zip(axes, families.items(), strict=True):
+            _against_ratios(ax, rows)
+            ax.set_title(family, fontsize="small")
+        axes[0].set_ylabel("seconds (x: not proven)")
+        axes[0].legend()
+        figure.savefig(folder / "ratios.png", dpi=110)
 
 
-def _profile(ax: Axes, rows: Sequence[Row]) -> None:
-    """Dolan and Moré's profile, on the problems shared by the two solvers that ran the most."""
-    found = columns(row for row in rows if row.solver not in ("slsqp", "highs"))
-    fullest = sorted(found.values(), key=len)[-2:]
-    problems = fullest[0].keys() & fullest[-1].keys() if fullest else set()
-    if not problems:
-        return
-    times = {
-        label: np.array([column[key].seconds if column[key].solved else np.inf for key in problems])
-        for label, column in found.items()
-        if column.keys() >= problems
-    }
-    fastest = np.min(list(times.values()), axis=0)
-    factors = {
-        label: np.sort(own[own < np.inf] / fastest[own < np.inf]) for label, own in times.items()
-    }
-    end = 2 * max(own.max(initial=1) for own in factors.values())
-    for label, own in factors.items():
-        shares = np.array([*range(own.size + 1), own.size]) / len(problems)
-        ax.step([1, *own, end], shares, where="post", label=label, color=_colour(label))
-    ax.set(xscale="log", xlim=(1, end), ylim=(0, 1.03), title=f"{len(problems)} standard problems")
-    ax.set(xlabel="time, as a multiple of the fastest solver's", ylabel="share solved")
+def _against_scip(ax: Axes, results: Mapping[str, Sequence[Row]]) -> None:
+    for k, (name, rows) in enumerate(results.items()):
+        found = columns(rows)
+        ours, colour = found["slr"], f"C{k}"
+        both = [(row, ours[key]) for key, row in found[PEERS["scip"]].items() if key in ours]
+        ax.plot([], [], "o", color=colour, label=name)
+        for theirs, own in both:
+            marker = "x" if not own.solved else "o" if theirs.solved else ">"
+            ax.loglog(theirs.charged, own.charged, marker, color=colour, markersize=5, alpha=0.8)
+    ax.plot([], [], "k>", label="SCIP: not proven")
+    ax.plot([], [], "kx", label="slr: not proven")
+    ends, limits = np.array(ax.get_xlim()), ax.get_ylim()
+    for factor, style in ((1, "-"), (10, "--"), (100, "-."), (1000, ":")):
+        label = f"slr {factor:,} times faster" if factor > 1 else "equal times"
+        ax.plot(ends, ends / factor, style, color="grey", linewidth=0.8, label=label)
+    ax.set(xlim=ends, ylim=limits, xlabel="SCIP, seconds", ylabel="slr, seconds")
     _label_plainly(ax.xaxis)
-    ax.grid(alpha=0.3)
-    ax.legend()
+    _label_plainly(ax.yaxis)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
 
 
-def _scaling(ax: Axes, rows: Sequence[Row]) -> None:
+def _against_ratios(ax: Axes, rows: Sequence[Row]) -> None:
     for label, column in columns(rows).items():
-        series: dict[str, dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        by_count: dict[int, list[Row]] = defaultdict(list)
         for row in column.values():
-            if size := _LAST_NUMBER.search(row.shape):
-                series[_LAST_NUMBER.sub("n", row.shape)][int(size[0])].append(row)
-        for (shape, by_size), marker in zip(series.items(), "os^vD", strict=False):
-            sizes = np.array(sorted(by_size))
-            times = np.array([geometric_mean(row.seconds for row in by_size[n]) for n in sizes])
-            unsolved = np.array([not all(row.solved for row in by_size[n]) for n in sizes])
-            name = f"{label}, {shape.partition(' ')[2]}"
-            ax.loglog(sizes, times, marker=marker, markersize=4, label=name, color=_colour(label))
-            ax.loglog(sizes[unsolved], times[unsolved], "kx", markersize=9)
+            by_count[int(_FIRST_COUNT.findall(row.shape)[0])].append(row)
+        counts = np.array(sorted(by_count))
+        times = np.array([geometric_mean(row.charged for row in by_count[p]) for p in counts])
+        unsolved = np.array([not all(row.solved for row in by_count[p]) for p in counts])
+        ax.loglog(counts, times, "o-", markersize=4, label=label, color=_colour(label))
+        ax.loglog(counts[unsolved], times[unsolved], "kx", markersize=9)
+    ax.set_xlabel("ratios, p")
     _label_plainly(ax.xaxis)
     _label_plainly(ax.yaxis)
     ax.grid(alpha=0.3)
-    ax.legend(fontsize="small")
 
 
 def _label_plainly(axis: Axis) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,32 @@ from scipy.sparse import csr_array
 
 Array: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = "Array | csr_array[np.float64]"
+
+
+@dataclass(frozen=True)
+class NlFile:
+    """An AMPL model that each solver reads for itself. Only values and bounds are checked."""
+
+    path: Path
+    sign: float
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """lb <= sum((C @ x + d) / (E @ x + f)) <= ub."""
+
+    C: Array
+    d: Array
+    E: Array
+    f: Array
+    lb: float
+    ub: float
+
+    def violation(self, x: Array) -> float:
+        ratios = (self.C @ x + self.d) / (self.E @ x + self.f)
+        return float(
+            max(self.lb - ratios.sum(), ratios.sum() - self.ub) / max(1, abs(ratios).sum())
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +62,8 @@ class Problem:
     Q: Array | None = None
     P: Array | None = None
     least_denominator: float = 0.0  # what the modeller knows without solving; told to the peers
+    limits: tuple[Limit, ...] = ()
+    path: Path | None = None  # of a file that slr loads in place of these arrays
 
     @property
     def sign(self) -> float:
@@ -46,6 +75,9 @@ class Problem:
         A = self.A
         rows = [A.data, A.indices, A.indptr] if isinstance(A, csr_array) else [A]
         return sum(part.nbytes for part in [*rows, self.b, self.C, self.d, self.E, self.f])
+
+    def value(self, x: Array) -> float:
+        return self.value_and_gradient(x)[0]
 
     def value_and_gradient(self, x: Array) -> tuple[float, Array]:
         N, D, dN, dD = self.C @ x + self.d, self.E @ x + self.f, self.C, self.E
@@ -64,6 +96,7 @@ class Problem:
             misses.append(abs(x - np.round(x))[self.integer])
         if self.total is not None:
             misses.append(np.array([abs(x.sum() - self.total) / max(1, self.total)]))
+        misses.append(np.array([limit.violation(x) for limit in self.limits]))
         return float(np.concatenate(misses).max(initial=0))
 
     def snapped(self, x: Array) -> Array:

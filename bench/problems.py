@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import linprog
@@ -18,8 +17,8 @@ def family(name: str, p: int, m: int, n: int, sense: str, seed: int) -> Problem:
     )
 
 
-def transportation(p: int, side: int, seed: int) -> Problem:
-    return _from_instance(instances.transportation(p, side, side, seed), "min")
+def transportation(p: int, side: int, sense: str, seed: int) -> Problem:
+    return _from_instance(instances.transportation(p, side, side, seed), sense)
 
 
 def assortment(p: int, n: int, capacity: int, seed: int) -> Problem:
@@ -70,14 +69,6 @@ def few_variables(p: int, n: int, seed: int) -> Problem:
     C, d, E = draw(-1, 1, (p, n)), draw(-1, 1, p), draw(-1, 1, (p, n))
     f = draw(0.1, 1, p) - np.minimum(E, 0).sum(axis=1)
     return Problem(np.ones((1, n)), np.array([0.7 * n]), C, d, E, f, np.zeros(n), np.ones(n), "min")
-
-
-def from_npz(path: Path) -> Problem:
-    with np.load(path) as file:
-        A, b, C, d, E, f = (file[key].astype(np.float64) for key in "AbCdEf")
-        lower, upper = file["bounds"].T.copy()
-        integer = file["integrality"].astype(bool)
-        return Problem(A, b, C, d, E, f, lower, upper, str(file["sense"]), integer)
 
 
 def from_json(line: str) -> Problem:

@@ -31,6 +31,7 @@ class Row:
     counts: dict[str, int] = field(default_factory=dict)
     input_bytes: int = 0
     extra_bytes: int = 0  # growth of the peak resident memory during the solve
+    reference_is_optimal: bool = True
 
     def __str__(self) -> str:
         solver = f"{self.solver} {self.variant}".strip()
@@ -45,19 +46,29 @@ class Row:
 
     @property
     def solved(self) -> bool:
-        return self.status == "optimal"
+        return self.status in ("optimal", "not_attained")
 
     @property
     def capped(self) -> bool:
         return self.status in ("time_limit", "killed")
 
     @property
+    def charged(self) -> float:
+        """An unsolved problem counts as the cap."""
+        return self.seconds if self.solved else self.cap
+
+    @property
+    def gap(self) -> float:
+        if self.claimed is None or self.bound is None:
+            return math.inf
+        return abs(self.claimed - self.bound)
+
+    @property
     def rank(self) -> tuple[int, float]:
         """Orders attempts at one problem: solved ones by time, then capped ones by gap."""
         if self.solved:
             return 0, self.seconds
-        gap = math.inf if self.claimed is None or self.bound is None else self.claimed - self.bound
-        return 1 if self.capped else 2, abs(gap)
+        return 1 if self.capped else 2, self.gap
 
 
 def read(folder: Path, suite: str) -> list[Row]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 from bench import child, rows
@@ -10,35 +12,49 @@ from bench.job import Case, Job
 from bench.rows import Row
 
 
+@dataclass(frozen=True)
+class Options:
+    redo_slr: bool = False
+    all_forms: bool = False
+    compares_forms: bool = False  # where SCIP's first form has proven the optimum
+    release: Path | None = None
+    gives_up: bool = False  # after a time-out, on shapes that differ only in the first count
+
+
 class Runner:
-    def __init__(self, folder: Path, suite: str, redo_slr: bool = False) -> None:
-        self._folder, self._suite = folder, suite
-        kept = (row for row in rows.read(folder, suite) if not (redo_slr and row.solver == "slr"))
-        self._done = {row.key: row for row in kept}
+    def __init__(self, folder: Path, suite: str, options: Options) -> None:
+        self._folder, self._suite, self._options = folder, suite, options
+        self._done = {
+            row.key: row
+            for row in rows.read(folder, suite)
+            if not (options.redo_slr and row.solver == "slr")
+        }
+        self._beaten: set[tuple[str, int, str]] = set()
 
-    def run(self, case: Case, solver: str) -> None:
+    def run(self, case: Case, solver: str, cap: float) -> None:
+        series = re.sub(r"\(\d+", "(", case.shape), case.seed, solver
+        if self._options.gives_up and series in self._beaten:
+            return
         if solver == "scip":
-            self._run_forms(case)
+            found = self._run_forms(case, cap)
+        elif solver == "release":
+            found = [self._row(Job(case, solver, "auto", cap, self._options.release))]
         else:
-            for variant in case.variants if solver == "slr" else ("",):
-                self._row(Job(case, solver, variant, case.cap))
+            variants = case.variants if solver == "slr" else ("",)
+            found = [self._row(Job(case, solver, variant, cap)) for variant in variants]
+        if all(row.capped for row in found):
+            self._beaten.add(series)
 
-    def _run_forms(self, case: Case) -> None:
+    def _run_forms(self, case: Case, cap: float) -> list[Row]:
         """Only SCIP's fastest form counts, so each is capped at the best time so far."""
-        cap = case.cap
-        for form in self._forms_worth_trying(case):
-            row = self._row(Job(case, "scip", form, cap))
-            if row.solved:
-                cap = min(cap, row.seconds)
-
-    def _forms_worth_trying(self, case: Case) -> list[str]:
-        """The best form on seed 0 first, and that alone if every form hit the cap there."""
-        keys = [(case.shape, 0, "scip", form) for form in case.forms]
-        if case.seed == 0 or not all(key in self._done for key in keys):
-            return list(case.forms)
-        tried = sorted((self._done[key] for key in keys), key=lambda row: row.rank)
-        forms = [row.variant for row in tried]
-        return forms[:1] if all(row.capped for row in tried) else forms
+        found = []
+        for form in case.forms:
+            found.append(self._row(Job(case, "scip", form, cap)))
+            if found[-1].solved:
+                cap = min(cap, found[-1].seconds)
+            if not (self._options.all_forms or (self._options.compares_forms and found[0].solved)):
+                break
+        return found
 
     def _row(self, job: Job) -> Row:
         key = job.case.shape, job.case.seed, job.solver, job.variant

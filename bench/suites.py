@@ -8,29 +8,43 @@ from pathlib import Path
 from typing import Any
 
 from bench.cases import case_for, literature, optima, printed
+from bench.gallery import FORMULAS, STRUCTURE
 from bench.job import Case
 
 
 @dataclass(frozen=True)
-class Suite:
-    sizes: Sequence[str] | None  # None: every file in the data folder
+class Entry:
+    """What one solver runs of a suite."""
+
+    cap: float
     seeds: Sequence[int] = (0,)
-    peers: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Suite:
+    title: str
+    sizes: Sequence[str]
+    entries: Mapping[str, Entry]  # by solver
+    files: str | None = None  # a pattern in the data folder, in place of sizes
     terms: Mapping[str, Any] = field(default_factory=dict)  # fields of Case, for every size
     terms_by_size: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     paper: str | None = None  # the method whose paper's tables these are
     shows_memory: bool = False
+    compares_forms: bool = False  # SCIP's other forms get the time that its first one needed
+    gives_up: bool = False  # a solver that times out skips the sizes with more ratios
 
     def cases(
-        self, sizes: Sequence[str] | None, seeds: Sequence[int] | None, data: Path | None
+        self, sizes: Sequence[str] | None, seeds: Sequence[int], data: Path | None
     ) -> Iterator[Case]:
         """Seed by seed, so that a run cut short has covered every size."""
         sizes = sizes or self.sizes
-        if sizes is None:
-            sizes = sorted(path.stem for path in data.glob("*.npz")) if data else []
+        if self.files and data:
+            pattern = Path(self.files)
+            data = data / pattern.parent if (data / pattern.parent).is_dir() else data
+            sizes = sizes or sorted(path.stem for path in data.glob(pattern.name))
         if not sizes:
-            raise ValueError("this suite needs --data, a folder of .npz files")
-        for seed in seeds or self.seeds:
+            raise ValueError(f"a suite needs --data, a folder with {self.files}")
+        for seed in seeds:
             for size in sizes:
                 terms = {**self.terms, **self.terms_by_size.get(size, {})}
                 case = case_for(size, seed, data)
@@ -38,53 +52,111 @@ class Suite:
                     yield replace(case, **terms)
 
 
+def _beside_scip(ours: float, theirs: float) -> dict[str, Entry]:
+    return {"slr": Entry(ours), "scip": Entry(theirs)}
+
+
 def _paper(method: str, seeds: int, cap: float) -> Suite:
     terms = {row["size"]: {"eps": float(row["eps"])} for row in printed(method)}
-    shared = {"variants": (method, "auto"), "cap": cap}
-    return Suite(list(terms), range(seeds), terms=shared, terms_by_size=terms, paper=method)
+    return Suite(
+        f"The tables of the {method} paper",
+        list(terms),
+        {"slr": Entry(cap, range(seeds))},
+        terms={"variants": (method, "auto")},
+        terms_by_size=terms,
+        paper=method,
+    )
 
 
-_LONG_SEARCHES = ["mixed-sign 15 100 300 min", "mixed-sign 20 100 300 min"]
+_RATIO_COUNTS = {
+    "unit {} 20 20 min": (3, 10, 30, 100, 1000),
+    "small-constants {} 20 100 min": (3, 6, 12, 25, 50),
+    "constant-ten {} 50 200 min": (3, 6, 12, 25),
+    "mixed-sign {} 30 100 min": (3, 6, 12, 25),
+    "wide {} 20 500 max": (3, 6, 12, 25, 50),
+}
 
+# With these caps and seeds, the suites of the benchmarks page take about 20 minutes together.
 SUITES = {
-    "standard": Suite(list(dict.fromkeys(size for size, _ in optima())), range(3), ["scip"]),
-    "hard-small-constants": Suite(["small-constants 10 20 100 min"], range(10)),
-    "hard-mixed-sign": Suite(
-        _LONG_SEARCHES,
-        terms={"variants": ("2-threads",), "cap": 60},
-        terms_by_size={"mixed-sign 20 100 300 min": {"cap": 600}},
+    "standard": Suite(
+        "Linear ratios, the papers' families",
+        list(dict.fromkeys(size for size, _ in optima())),
+        {"slr": Entry(30, range(3)), "release": Entry(30, range(3)), "scip": Entry(30)},
+        compares_forms=True,
+    ),
+    "literature": Suite(
+        "The papers' small examples",
+        list(literature()),
+        dict.fromkeys(["slr", "release", "scip"], Entry(1)),
+        terms={"calls": 21},
+    ),
+    "formulas": Suite("Nested formulas", list(FORMULAS), _beside_scip(10, 10)),
+    "structure": Suite("Blocks and integers", list(STRUCTURE), _beside_scip(10, 10)),
+    "binary": Suite(
+        "Hard 0-1 families",
+        [
+            "uniform 100 10",
+            "large_assortment 500 50 50",
+            "sparse_assortment 100 2 20",
+            "quick_commerce 100 50",
+        ],
+        _beside_scip(20, 5),
+    ),
+    "public": Suite(
+        "Public instances", [], {**_beside_scip(10, 3), "release": Entry(10)}, files="*.npz"
+    ),
+    "hard": Suite("Hard public instances", [], _beside_scip(10, 5), files="hard/*.npz"),
+    "nl": Suite("MINLPLib models with a division", [], _beside_scip(3, 3), files="nl/*.nl"),
+    "quadratic": Suite(
+        "Quadratic ratios",
+        [*(f"concave-convex 3 {n}" for n in (10, 50, 200)), "portfolio 400"],
+        _beside_scip(10, 3),
+    ),
+    "ratios": Suite(
+        "Time against the number of ratios",
+        [size.format(p) for size, counts in _RATIO_COUNTS.items() for p in counts],
+        _beside_scip(5, 5),
+        gives_up=True,
+    ),
+    "many-ratios": Suite(
+        "Many ratios",
+        [
+            *("unit 200 100 100 min", "unit 1000 20 20 min", "unit 10000 20 20 min"),
+            *("small-constants 50 20 100 max", "small-constants 50 20 100 min"),
+            *("mixed-sign 20 100 300 min", "separable 1000", "few-variables 200 3"),
+        ],
+        {"slr": Entry(30)},
+        shows_memory=True,
     ),
     "wide": Suite(
-        [*(f"wide 2 100 {n} max" for n in (2_000, 20_000, 200_000)), "wide 2 20 1000000 max"],
-        peers=["highs"],
-        terms={"cap": 60},
+        "Many variables",
+        [f"wide 2 100 {n} max" for n in (2_000, 20_000, 200_000)],
+        dict.fromkeys(["slr", "release"], Entry(30, range(3))),
         shows_memory=True,
     ),
     "transportation": Suite(
-        [f"transportation 3 {side}" for side in (30, 100, 300)],
-        terms={"cap": 60},
+        "Transportation",
+        [f"transportation 3 300 {sense}" for sense in ("min", "max")],
+        {"slr": Entry(30), "release": Entry(15)},
         shows_memory=True,
     ),
-    "literature": Suite(list(literature()), terms={"calls": 21}),
-    "threads": Suite(_LONG_SEARCHES, terms={"variants": ("auto", "2-threads"), "cap": 120}),
-    "dask": Suite(_LONG_SEARCHES, terms={"variants": ("auto", "2-workers"), "cap": 120}),
-    "integer-data": Suite(None, peers=["scip"]),
-    "assortment": Suite(
-        [
-            "assortment 5 50 5",
-            "assortment 5 50 50",
-            "assortment 10 100 10",
-            "assortment 25 100 100",
-        ],
-        peers=["scip"],
-        terms={"cap": 10},
+    "threads": Suite(
+        "Two threads",
+        ["mixed-sign 20 100 300 min", "small-constants 25 20 100 min"],
+        {"slr": Entry(20)},
+        terms={"variants": ("auto", "2-threads")},
     ),
-    "many-ratios": Suite(["separable 1000", "few-variables 200 3"], peers=["scip"]),
-    "concave-convex": Suite(
-        [f"concave-convex 3 {n}" for n in (5, 10, 15, 20, 30, 50)], peers=["scip"]
+    "dask": Suite(
+        "Two Dask workers",
+        ["packing 26"],
+        {"slr": Entry(40)},
+        terms={"variants": ("auto", "2-workers")},
     ),
-    "large-quadratic": Suite(
-        ["concave-convex 3 200", "portfolio 400"], peers=["scip"], terms={"cap": 60}
+    "frontier": Suite(
+        "The frontier",
+        ["constant-ten 50 50 200 min", "mixed-sign 30 100 300 min"],
+        {"slr": Entry(60)},
+        terms={"variants": ("2-threads",)},
     ),
     "paper-socp": _paper("socp", seeds=3, cap=2),
     "paper-variable-space": _paper("variable-space", seeds=3, cap=1),

@@ -1,4 +1,4 @@
-"""slr itself. A variant is a method, "2-threads" or "2-workers" (of Dask); set-up is timed too."""
+"""slr itself. A variant is a method, "2-threads", "2-workers" (of Dask) or "lp-highs"."""
 
 from __future__ import annotations
 
@@ -12,12 +12,13 @@ from scipy.optimize import Bounds
 from scipy.sparse import csr_array
 
 import slr
-from bench.job import Answer, Job, Stopwatch
-from bench.problem import Array, Matrix, Problem
+from bench.gallery import Statement
+from bench.job import Answer, AnyProblem, Job, Stopwatch
+from bench.problem import Array, Matrix, NlFile, Problem
 
 
-def solve(problem: Problem, job: Job, stopwatch: Stopwatch) -> Answer:
-    set_up = _from_matrices(problem) if problem.Q is None else _from_formulas(problem)
+def solve(problem: AnyProblem, job: Job, stopwatch: Stopwatch) -> Answer:
+    set_up = _set_up(problem)
     _load_libraries()
     with _options(job.variant) as options:
         for _ in range(job.case.calls):
@@ -29,9 +30,23 @@ def solve(problem: Problem, job: Job, stopwatch: Stopwatch) -> Answer:
     return Answer(result.status.value, result.x, result.fun, result.bound, counts)
 
 
+def _set_up(problem: AnyProblem) -> Callable[[], slr.Solver]:
+    """Building is timed, but reading a file is not."""
+    if isinstance(problem, Statement):
+        return lambda: problem.model()[0].solver()
+    if isinstance(problem, NlFile) or problem.path:
+        assert problem.path is not None
+        loaded: Any = slr.load(problem.path)
+        return loaded.solver if isinstance(loaded, slr.Model) else lambda: loaded
+    return _from_matrices(problem) if problem.Q is None else _from_formulas(problem)
+
+
 def _load_libraries() -> None:
     """A first call in a process reads the libraries from disk, which is no part of a solve."""
-    slr.Solver(None, None, [1], [0], [1], [1], bounds=(0, 1)).run(threads=1)
+    model = slr.Model()
+    x = model.variable(0, 1)
+    model.minimize(x / (x + 1))
+    model.solve(threads=1)
 
 
 @contextmanager
@@ -39,6 +54,8 @@ def _options(variant: str) -> Iterator[dict[str, Any]]:
     count, _, unit = variant.partition("-")
     if unit == "threads":
         yield {"threads": int(count)}
+    elif count == "lp":
+        yield {"threads": 1, "lp": unit}
     elif unit == "workers":
         from distributed import Client
 
@@ -87,5 +104,4 @@ def _from_formulas(problem: Problem) -> Callable[[], slr.Solver]:
         )
         return model.solver()
 
-    new_model = slr.Model  # the first mention imports it
-    return lambda: formulas(new_model())
+    return lambda: formulas(slr.Model())

@@ -1,0 +1,19 @@
+"""25 problems of the kinds and sizes that people bring, on made-up data.
+
+    problem = GALLERY["sharpe"](seed=0, assets=40)
+    model, x = problem.model()
+    point = model.solve(rel_eps=1e-6).value(x)
+    problem.value(point), problem.violation(point)
+
+`best_known.csv` has the best value found for seed 0 at the default sizes.
+"""
+
+from __future__ import annotations
+
+from bench.gallery.formulas import FORMULAS
+from bench.gallery.statement import Statement
+from bench.gallery.structure import STRUCTURE
+
+__all__ = ["FORMULAS", "GALLERY", "STRUCTURE", "Statement"]
+
+GALLERY = FORMULAS | STRUCTURE
