@@ -4,6 +4,7 @@ project(slr LANGUAGES CXX)
 option(SLR_TESTS "Build the core's unit tests" OFF)
 option(SLR_EXTENSION "Build the Python extension" OFF)
 option(SLR_SYSTEM_HIGHS "Link an installed HiGHS and ship no copy" OFF)
+set(SLR_HIGHS_ROOT "" CACHE PATH "The highs_dist folder of a highsbox wheel, for a cross build")
 set(SLR_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -27,52 +28,34 @@ else()
   find_package(Python COMPONENTS Interpreter)
 endif()
 find_package(Threads REQUIRED)
-
-# Sets `variable` to the folder in which a Python distribution is installed, if it is.
-function(find_distribution variable name)
-  execute_process(
-    COMMAND "${Python_EXECUTABLE}" -c
-            "import importlib.metadata as m; print(m.distribution('${name}').locate_file(''))"
-    OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
-  set(${variable} "${folder}" PARENT_SCOPE)
-endfunction()
-
-# The paths are not cached, because each isolated build has its own environment.
-if(SLR_SYSTEM_HIGHS)
-  find_library(highs_library highs REQUIRED NO_CACHE)
-  find_path(highs_include interfaces/highs_c_api.h PATH_SUFFIXES highs REQUIRED NO_CACHE)
-else()
-  find_distribution(site highsbox)
-  if(NOT site)
-    message(FATAL_ERROR "HiGHS is missing: pip install highsbox, or pass -DSLR_SYSTEM_HIGHS=ON")
-  endif()
-  # The CMake package file in highsbox does not load.
-  set(highs_root "${site}/highsbox/highs_dist")
-  find_library(highs_library highs PATHS "${highs_root}" PATH_SUFFIXES lib lib64
-               NO_DEFAULT_PATH REQUIRED NO_CACHE)
-  set(highs_include "${highs_root}/include/highs")
-endif()
-find_distribution(site cmeel-eigen)
-find_path(eigen_include Eigen/Cholesky HINTS "${site}/cmeel.prefix/include" PATH_SUFFIXES eigen3
-          REQUIRED NO_CACHE)
+include(cmake/Dependencies.cmake)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/slr_core/*.cpp)
 add_library(slr_core STATIC ${core_sources})
 target_include_directories(slr_core PUBLIC src/slr_core)
-target_include_directories(slr_core SYSTEM PRIVATE
-                           "${highs_include}" "${highs_include}/.." "${eigen_include}")
+target_include_directories(slr_core SYSTEM PRIVATE ${highs_includes} "${eigen_include}")
 target_link_libraries(slr_core PUBLIC "${highs_library}" Threads::Threads)
 target_compile_definitions(slr_core PRIVATE EIGEN_MPL2_ONLY)
 # Error-free transformations need every operation rounded as it is written.
-target_compile_options(slr_core PUBLIC -ffp-contract=off -fno-math-errno
-                       PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+if(MSVC)
+  target_compile_options(slr_core PUBLIC /fp:precise /utf-8 /bigobj)
+else()
+  target_compile_options(slr_core PUBLIC -ffp-contract=off -fno-math-errno
+                         PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+endif()
+# Parsing these anew would be a third of the build.
+set(standard_headers algorithm array atomic bit chrono cmath cstdint cstring functional limits map
+                     memory mutex numeric optional random span stdexcept string thread vector)
+list(TRANSFORM standard_headers REPLACE "(.+)" "<\\1>")
+target_precompile_headers(slr_core PRIVATE ${standard_headers})
 
 if(SLR_EXTENSION)
+  file(GLOB cython_sources CONFIGURE_DEPENDS python/slr/*.pyx python/slr/*.px[di])
   add_custom_command(
     OUTPUT _core.cpp
     COMMAND Python::Interpreter -m cython --cplus -3 -o _core.cpp
             "${PROJECT_SOURCE_DIR}/python/slr/_core.pyx"
-    DEPENDS python/slr/_core.pyx python/slr/_core_api.pxd
+    DEPENDS ${cython_sources}
     VERBATIM)
   python_add_library(_core MODULE _core.cpp WITH_SOABI)
   target_link_libraries(_core PRIVATE slr_core)
@@ -81,19 +64,23 @@ if(SLR_EXTENSION)
     set_target_properties(_core PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   else()
     set_target_properties(_core PROPERTIES INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
-    install(FILES "${highs_library}" DESTINATION slr)
-    install(FILES "${highs_root}/share/doc/HIGHS/LICENSE.txt" DESTINATION slr/licenses RENAME HiGHS.txt)
+    install(PROGRAMS "${highs_copy}" DESTINATION slr)
+    install(FILES "${SLR_HIGHS_ROOT}/share/doc/HIGHS/LICENSE.txt" DESTINATION slr/licenses
+            RENAME HiGHS.txt)
   endif()
 endif()
 
 if(SLR_TESTS)
   enable_testing()
   find_path(DOCTEST_INCLUDE doctest/doctest.h REQUIRED)
-  file(GLOB test_sources CONFIGURE_DEPENDS tests/core/*.cpp)
+  file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS tests/core/*.cpp)
   add_executable(core_tests ${test_sources})
   target_include_directories(core_tests SYSTEM PRIVATE "${DOCTEST_INCLUDE}")
   target_link_libraries(core_tests PRIVATE slr_core)
-  target_compile_options(core_tests PRIVATE -O1)
+  target_precompile_headers(core_tests PRIVATE ${standard_headers})
+  if(NOT MSVC)
+    target_compile_options(core_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
   list(FILTER test_sources INCLUDE REGEX "_test\\.cpp$")
   foreach(source IN LISTS test_sources)
     get_filename_component(name "${source}" NAME_WE)

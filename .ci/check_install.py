@@ -1,5 +1,7 @@
-"""Check an installed slr from outside the checkout: its files, its solver and its plug-in."""
+"""Check an installed slr from outside the checkout: its files, solver, plug-in and HiGHS."""
 
+import os
+import subprocess
 import sys
 import tempfile
 from importlib.util import find_spec
@@ -41,4 +43,31 @@ for result in slr.solve_many(solvers):
     assert isinstance(result, slr.Result), repr(result)
     assert result.success, result
     assert abs(result.fun - 1.6231834) < 2e-6, result
+
+# Another package's HiGHS must not serve slr, nor slr's that package.
+OTHER_HIGHS = 'extern "C" void* Highs_create() { __builtin_trap(); }'
+OTHER_FIRST = """
+import ctypes, sys
+ctypes.CDLL(sys.argv[1], ctypes.RTLD_GLOBAL)
+import slr
+assert slr.instances.generate("unit", 2, 3, 4).solver().run(lp="highs").success
+"""
+SLR_FIRST = """
+import ctypes, os, sys
+sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL)
+import slr
+assert not hasattr(ctypes.CDLL(None), "Highs_create")
+assert not hasattr(ctypes.CDLL("libhighs.so"), "Highs_destroy")
+"""
+if sys.platform == "linux":
+    with tempfile.TemporaryDirectory() as folder:
+        other = Path(folder, "libhighs.so")
+        compiler = [os.environ.get("CXX", "c++"), "-shared", "-fPIC", "-Wl,-soname,libhighs.so"]
+        subprocess.run(
+            [*compiler, "-xc++", "-", "-o", other], input=OTHER_HIGHS.encode(), check=True
+        )
+        for script in (OTHER_FIRST, SLR_FIRST):
+            environment = os.environ | {"LD_LIBRARY_PATH": folder}
+            subprocess.run([sys.executable, "-I", "-c", script, other], env=environment, check=True)
+
 print(f"slr {slr.__version__} works with NumPy {np.__version__} and SciPy {scipy.__version__}")

@@ -1,0 +1,101 @@
+"""Runs clang-tidy on C++ files, given a build folder and the files.
+
+Most of clang-tidy's time goes into headers, so files are checked in batches, each joined into one
+source. A batch that fails is checked again file by file, and only that verdict counts.
+"""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+BATCH_SIZE = 12
+CONFIG = Path(__file__).parents[1] / ".clang-tidy"
+# The name that an unindented line declares. Private names of two files may be the same.
+DECLARED = re.compile(
+    r"^(?!namespace|TEST_|static_assert)[\w\[][^(={;\n]*?(?<!:)\b(\w+) ?(?:final )?[(={;:](?!:)",
+    re.MULTILINE,
+)
+SETS_THE_STAGE = re.compile(r"^#\s*(define|pragma)", re.MULTILINE)
+
+
+@dataclass
+class Batch:
+    flags: list[str]
+    files: list[Path] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)
+
+
+def flags_by_file(build: Path) -> dict[Path, list[str]]:
+    """The compiler's flags, less its outputs and its precompiled header."""
+    found = {}
+    for entry in json.loads((build / "compile_commands.json").read_text("utf-8")):
+        words, flags = iter(shlex.split(entry["command"])[1:]), []
+        for word in words:
+            if word in ("-o", "-c", "-include", "-Xclang"):
+                next(words)
+            elif word.startswith("-") or flags:
+                flags.append(word)
+        found[Path(entry["file"]).resolve()] = flags
+    return found
+
+
+def into_batches(files: list[Path], build: Path) -> list[Batch]:
+    known = flags_by_file(build)
+    alone, shared = [], []
+    for path in files:
+        flags, text = known[path], path.read_text("utf-8")
+        if SETS_THE_STAGE.search(text):
+            alone.append(Batch(flags, [path]))
+            continue
+        names = set(DECLARED.findall(text))
+        for batch in shared:
+            if batch.flags == flags and len(batch.files) < BATCH_SIZE and not batch.names & names:
+                break
+        else:
+            shared.append(batch := Batch(flags))
+        batch.files.append(path)
+        batch.names |= names
+    return shared + alone
+
+
+def tidy(path: Path, flags: list[str]) -> subprocess.CompletedProcess[str]:
+    options = ["--quiet", "--warnings-as-errors=*", f"--config-file={CONFIG}"]
+    command = ["clang-tidy", *options, str(path), "--", *flags]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def passes_joined(batch: Batch) -> bool:
+    # Some checks look only at the main file, so the text is joined, not included. A new macro
+    # resets the check for repeated includes.
+    parts = [
+        f"#define SLR_PART_{k}\n{path.read_text('utf-8')}" for k, path in enumerate(batch.files)
+    ]
+    folders = [f"-iquote{folder}" for folder in sorted({path.parent for path in batch.files})]
+    with tempfile.TemporaryDirectory() as scratch:
+        joined = Path(scratch, "joined.cpp")
+        joined.write_text("\n".join(parts), "utf-8")
+        return tidy(joined, batch.flags + folders).returncode == 0
+
+
+def faults(batch: Batch) -> list[str]:
+    if len(batch.files) > 1 and passes_joined(batch):
+        return []
+    runs = [tidy(path, batch.flags) for path in batch.files]
+    found = [run.stdout + run.stderr for run in runs if run.returncode != 0]
+    if len(batch.files) > 1 and not found:
+        print("These pass only one by one, which is slower:", *(path.name for path in batch.files))
+    return found
+
+
+if __name__ == "__main__":
+    build, *files = (Path(name).resolve() for name in sys.argv[1:])
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        reports = [text for found in pool.map(faults, into_batches(files, build)) for text in found]
+    sys.exit("\n".join(reports) or None)
