@@ -1,9 +1,9 @@
-// Chooses the integer variable to branch on by how much its branches have raised bounds so far.
+// How much the branches on each column have raised bounds so far, for each unit of distance.
 #pragma once
 
 #include <array>
-#include <map>
-#include <optional>
+#include <span>
+#include <vector>
 
 #include "method/relaxation.hpp"
 
@@ -11,40 +11,30 @@ namespace slr {
 
 class Pseudocosts {
  public:
-  void record(const Descent& descent, double gain) {
-    if (!(descent.distance > 0) || !std::isfinite(gain)) return;
-    const double rate = std::max(gain, 0.0) / descent.distance;
-    rates_[descent.column][descent.upper ? 1 : 0].add(rate);
-    overall_[descent.upper ? 1 : 0].add(rate);
-  }
+  void record(const Descent& descent, double bound);
 
-  // The product of the gains expected on the two sides.
-  [[nodiscard]] double score(Term fractional) const {
-    const double down = fractional.value - std::floor(fractional.value);
-    const double floor = kDistinct * (overall_[0].mean() + overall_[1].mean());
-    return std::max(down * rate(fractional.column, 0), floor) *
-           std::max((1 - down) * rate(fractional.column, 1), floor);
-  }
+  // The gain expected on one side of a split.
+  [[nodiscard]] double estimate(const Split& split, int side) const;
+  // How often the less known side has been seen.
+  [[nodiscard]] int experience(int column) const;
+  // Rewards a gain on both sides.
+  [[nodiscard]] double score(double lower_gain, double upper_gain) const;
+
+  // As `Relaxation::lessons`. `learn` takes its numbers from the front of the span.
+  void add_lessons(std::vector<double>& lessons) const;
+  void learn(std::span<const double>& lessons);
 
  private:
   struct Mean {
     double sum = 0;
-    int count = 0;
+    double count = 0;
 
-    void add(double value) {
-      sum += value;
-      ++count;
-    }
-    [[nodiscard]] double mean() const { return count > 0 ? sum / count + kLeastDivisor : 1; }
+    [[nodiscard]] double value() const { return count > 0 ? sum / count + kLeastDivisor : 1; }
   };
 
-  [[nodiscard]] double rate(int column, int side) const {
-    const auto found = rates_.find(column);
-    const bool known = found != rates_.end() && found->second[side].count > 0;
-    return (known ? found->second : overall_)[side].mean();
-  }
+  void add(int column, int side, Mean more);
 
-  std::map<int, std::array<Mean, 2>> rates_;
+  std::vector<std::array<Mean, 2>> rates_;  // by column, as far as there are any
   std::array<Mean, 2> overall_;
 };
 

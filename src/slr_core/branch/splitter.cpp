@@ -6,10 +6,14 @@ namespace {
 constexpr double kTelling = 0.05;  // a shortfall below this share of the gap explains nothing
 constexpr double kTellingBesideIntegers = 0.5;
 constexpr double kFarthest = 1e15;  // an unbounded range is not split beyond this
+constexpr int kReliable = 2;
 
 }  // namespace
 
-std::optional<Split> Splitter::choose(const Bounding& bounding, double gap) {
+Splitter::Splitter(const Region& region, RelaxedLp& relaxed)
+    : region_(region), relaxed_(relaxed), reliability_(relaxed.lp().meter(), kReliable) {}
+
+std::optional<Split> Splitter::choose(const Bounding& bounding, double gap, double cutoff) {
   const auto& [result, point, diagnosis] = bounding;
   if (!result.solved() || result.bound == -kInf) return split_blindly(point);
   const bool beyond_rounding = gap > 4 * result.noise;
@@ -25,10 +29,7 @@ std::optional<Split> Splitter::choose(const Bounding& bounding, double gap) {
       }
     }
   }
-  if (!diagnosis.fractional.empty()) {
-    return split_integer(
-        std::ranges::max(diagnosis.fractional, {}, [&](Term t) { return pseudocosts_.score(t); }));
-  }
+  if (!diagnosis.fractional.empty()) return choose_integer(bounding, cutoff);
   if (relaxed_.lp().sharpen()) return Split{};
   if (!beyond_rounding) return std::nullopt;
   return diagnosis.cut_total > kTelling * gap ? Split{.blind = true} : split_blindly(point);
@@ -53,8 +54,31 @@ std::optional<Split> Splitter::split_column(int column, const Point& point) cons
 Split Splitter::split_integer(Term fractional) const {
   const auto [j, value] = fractional;
   const Interval range = relaxed_.box()[j];
-  return {j, intersect(range, {-kInf, std::floor(value)}),
-          intersect(range, {std::ceil(value), kInf}), value};
+  return {.column = j,
+          .lower = intersect(range, {-kInf, std::floor(value)}),
+          .upper = intersect(range, {std::ceil(value), kInf}),
+          .distances = {value - std::floor(value), std::ceil(value) - value}};
+}
+
+Split Splitter::choose_integer(const Bounding& bounding, double cutoff) {
+  std::vector<Split> splits;
+  for (const Term fractional : bounding.diagnosis.fractional)
+    splits.push_back(split_integer(fractional));
+  std::optional<Node> start;
+  const auto trial = [&](const Split& split, int side) {
+    const InPhase phase(relaxed_.lp().meter(), Phase::kProbing);
+    if (!start) relaxed_.store(start.emplace());
+    relaxed_.lp().box().narrow(split.column, side == 1 ? split.upper : split.lower);
+    double bound = kInf;
+    if (relaxed_.update()) {
+      const LpResult result = relaxed_.solve();
+      if (!relaxed_.box().empty()) bound = result.bound;
+      if (result.solved() && bound < cutoff) relaxed_.offer_point();
+    }
+    relaxed_.load(*start);
+    return bound;
+  };
+  return reliability_.choose(std::move(splits), bounding.result.bound, cutoff, trial);
 }
 
 // For when the LP has failed, or its point shows no fault, and yet the node is open.

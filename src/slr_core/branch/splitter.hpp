@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "branch/pseudocosts.hpp"
+#include "branch/reliability.hpp"
 #include "relax/relaxed_lp.hpp"
 
 namespace slr {
@@ -17,24 +17,24 @@ struct Bounding {
 
 class Splitter {
  public:
-  Splitter(const Region& region, RelaxedLp& relaxed) : region_(region), relaxed_(relaxed) {}
+  Splitter(const Region& region, RelaxedLp& relaxed);
 
-  void record(const Descent& descent, double bound) {
-    pseudocosts_.record(descent, bound - descent.parent_bound);
-  }
+  Pseudocosts& pseudocosts() { return reliability_.pseudocosts(); }
+  [[nodiscard]] const Pseudocosts& pseudocosts() const { return reliability_.pseudocosts(); }
 
   // The term with the largest shortfall, or a fractional variable once shortfalls explain little
   // of the gap. Nothing if only rounding is left.
-  std::optional<Split> choose(const Bounding& bounding, double gap);
+  std::optional<Split> choose(const Bounding& bounding, double gap, double cutoff);
 
  private:
   [[nodiscard]] std::optional<Split> split_column(int column, const Point& point) const;
   [[nodiscard]] Split split_integer(Term fractional) const;
+  Split choose_integer(const Bounding& bounding, double cutoff);
   [[nodiscard]] Split split_blindly(const Point& point) const;
 
   const Region& region_;
   RelaxedLp& relaxed_;
-  Pseudocosts pseudocosts_;
+  Reliability reliability_;
 };
 
 }  // namespace slr

@@ -5,6 +5,7 @@
 // short by Stopped, so a node's bound is raised only to what is already proven.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -43,14 +44,26 @@ struct Split {
   int column = -1;
   Interval lower;
   Interval upper;
-  double value = 0;    // of the column at the LP point
   bool blind = false;  // counts as a strike
+  // These two by side: 0 for the lower, 1 for the upper.
+  std::array<double, 2> distances{};           // from the relaxation's point
+  std::array<double, 2> bounds{-kInf, -kInf};  // proven
+  int follow = -1;                             // the side to search at once, if any
+  // Columns that symmetry allows to be narrowed too on the lower side.
+  std::vector<int> mirrors;
+
+  [[nodiscard]] std::vector<Narrowing> narrowings(int side) const {
+    if (side == 1) return {{column, upper}};
+    std::vector<Narrowing> result{{column, lower}};
+    for (const int mirror : mirrors) result.push_back({mirror, lower});
+    return result;
+  }
 };
 
 // Splits a range at a point strictly inside it, if rounding leaves one.
 inline std::optional<Split> split_at(int column, Interval range, double point) {
   if (!(range.lo < point && point < range.hi)) return std::nullopt;
-  return Split{column, {range.lo, point}, {point, range.hi}, point};
+  return Split{column, {range.lo, point}, {point, range.hi}};
 }
 
 class Relaxation;
@@ -97,6 +110,11 @@ class Relaxation {
                                                        std::span<const Probe> /*probes*/) {
     return node.box;
   }
+
+  // What was learnt that holds in every node, such as pseudocosts and root cuts, as plain numbers.
+  [[nodiscard]] virtual std::vector<double> lessons() const { return {}; }
+  // Takes over another relaxation's lessons, of the same method and model, before the first node.
+  virtual void learn(std::span<const double> /*lessons*/) {}
 };
 
 // A method holds what its threads share.

@@ -53,7 +53,7 @@ class DefaultRelaxation final : public Relaxation {
     solve_with_cuts(node);
     if (node.is_root() && last_.result.status == LpStatus::kUnbounded) find_integer_point(node);
     if (last_.result.solved() || !is_open(node))
-      splitter_.record(node.descent, std::min(node.bound, incumbent_.cutoff()));
+      splitter_.pseudocosts().record(node.descent, std::min(node.bound, incumbent_.cutoff()));
     const bool due = std::has_single_bit(nodes_) || nodes_ % kNodesPerExploration == 0;
     if (due && is_open(node) && last_.result.solved()) explore(node);
   }
@@ -75,7 +75,7 @@ class DefaultRelaxation final : public Relaxation {
   }
 
   std::optional<Split> choose_split(const Node& node) override {
-    return splitter_.choose(last_, gap(node));
+    return splitter_.choose(last_, gap(node), incumbent_.cutoff());
   }
 
   void store(Node& node) override { relaxed_.store(node); }
@@ -83,6 +83,19 @@ class DefaultRelaxation final : public Relaxation {
   std::optional<std::vector<Narrowing>> assist(const Node& node,
                                                std::span<const Probe> probes) override {
     return tightener_.assist(node, probes);
+  }
+
+  [[nodiscard]] std::vector<double> lessons() const override {
+    std::vector<double> numbers{static_cast<double>(nodes_)};
+    splitter_.pseudocosts().add_lessons(numbers);
+    return numbers;
+  }
+
+  void learn(std::span<const double> lessons) override {
+    if (lessons.empty()) return;
+    nodes_ = static_cast<std::uint64_t>(lessons.front());
+    lessons = lessons.subspan(1);
+    splitter_.pseudocosts().learn(lessons);
   }
 
  private:

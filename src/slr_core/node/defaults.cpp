@@ -1,5 +1,6 @@
 #include "node/defaults.hpp"
 
+#include "node/block_relaxation.hpp"
 #include "node/default_relaxation.hpp"
 #include "terms/atom_rows.hpp"
 #include "terms/choice_cuts.hpp"
@@ -11,11 +12,13 @@ namespace {
 class DefaultMethod final : public Method, Recipe {
  public:
   DefaultMethod(const Model& model, bool split_all_squares, const Meter& meter)
-      : ratios_(choose_ratio_layout(model)),
+      : blocks_(decompose(model, meter)),
+        ratios_(choose_ratio_layout(model)),
         choice_cuts_(find_choice_cuts(model, meter)),
         split_all_squares_(split_all_squares) {}
 
   [[nodiscard]] std::unique_ptr<Relaxation> make_relaxation(Workspace workspace) const override {
+    if (blocks_) return make_block_relaxation(*blocks_, *this, workspace);
     return make_default_relaxation(*this, workspace);
   }
 
@@ -23,6 +26,7 @@ class DefaultMethod final : public Method, Recipe {
     std::vector<double> numbers = ratios_.coordinates.weights;
     numbers.insert(numbers.end(), ratios_.lifted.begin(), ratios_.lifted.end());
     numbers.push_back(split_all_squares_ ? 1 : 0);
+    numbers.push_back(blocks_ ? blocks_->row_count() : -1);
     return numbers;
   }
 
@@ -39,6 +43,7 @@ class DefaultMethod final : public Method, Recipe {
     return parts;
   }
 
+  std::optional<Decomposition> blocks_;
   RatioLayout ratios_;
   std::vector<ChoiceCut> choice_cuts_;
   bool split_all_squares_;

@@ -4,6 +4,9 @@ namespace slr {
 namespace {
 
 constexpr int kNodesOfGrace = 300;
+// A plunge ends at a node that is this share of the gap above the least bound, or after so many.
+constexpr double kPlungeShare = 0.5;
+constexpr int kLongestPlunge = 200;
 
 }  // namespace
 
@@ -13,17 +16,44 @@ Frontier::Frontier(const SearchTask& task, SearchState& state)
 }
 
 void Frontier::close() {
+  end_plunge();
   heap_.prune(state_.cutoff);
   while (!heap_.empty()) state_.open.push_back(heap_.pop());
 }
 
 bool Frontier::has_work() const {
-  return heap_.least_bound() < state_.cutoff && state_.nodes < task_.node_limit &&
+  return least_open_bound() < state_.cutoff && state_.nodes < task_.node_limit &&
          !state_.out_of_memory;
 }
 
+double Frontier::least_open_bound() const {
+  double least = heap_.least_bound();
+  for (const Node& node : plunge_) least = std::min(least, node.bound);
+  return least;
+}
+
+void Frontier::end_plunge() {
+  for (Node& node : plunge_) heap_.push(std::move(node));
+  plunge_.clear();
+  plunged_ = 0;
+}
+
+// A child's LP is a few pivots from its parent's, and points lie deep in the tree.
+Node Frontier::next_node() {
+  std::erase_if(plunge_, [&](const Node& node) { return node.bound >= state_.cutoff; });
+  const double least = least_open_bound();
+  if (plunge_.empty() || ++plunged_ > kLongestPlunge ||
+      plunge_.back().bound - least > kPlungeShare * (state_.cutoff - least)) {
+    end_plunge();
+    return heap_.pop();
+  }
+  Node node = std::move(plunge_.back());
+  plunge_.pop_back();
+  return node;
+}
+
 void Frontier::hand_out(Worker& worker, int thread) {
-  held_bounds_[thread] = worker.node.emplace(heap_.pop()).bound;
+  held_bounds_[thread] = worker.node.emplace(next_node()).bound;
   ++state_.nodes;
   task_.monitor.report_nodes(1);
 }
@@ -32,11 +62,18 @@ void Frontier::hand_in(Worker& worker, int thread) {
   if (worker.stuck_bound) settle(*worker.stuck_bound, worker.incumbent);
   worker.stuck_bound.reset();
   if (state_.nodes >= last_node_) worker.incumbent.lower_cutoff(state_.settled);
-  for (Node& child : std::exchange(worker.children, {})) heap_.push(std::move(child));
+  for (Node& child : std::exchange(worker.children, {})) {
+    if (worker.plunging) {
+      plunge_.push_back(std::move(child));
+    } else {
+      heap_.push(std::move(child));
+    }
+  }
+  worker.plunging = false;
   held_bounds_[thread] = kInf;
   exchange_incumbents(worker);
   state_.out_of_memory |= heap_.bytes() > task_.options.memory_limit;
-  task_.monitor.report_bound(std::min({std::ranges::min(held_bounds_), heap_.least_bound(),
+  task_.monitor.report_bound(std::min({std::ranges::min(held_bounds_), least_open_bound(),
                                        state_.closed_bound(), task_.outside_bound}));
 }
 

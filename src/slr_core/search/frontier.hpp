@@ -17,20 +17,25 @@ class Frontier {
   void close();
 
   [[nodiscard]] bool has_work() const;
-  [[nodiscard]] std::size_t size() const { return heap_.size(); }
+  [[nodiscard]] std::size_t size() const { return heap_.size() + plunge_.size(); }
 
-  // Gives the worker the node with the least bound.
+  // Gives the worker the next node of a plunge, or else the one with the least bound.
   void hand_out(Worker& worker, int thread);
   // Takes the worker's children and finds, and tells it those of the others.
   void hand_in(Worker& worker, int thread);
   void exchange_incumbents(Worker& worker);
 
  private:
+  [[nodiscard]] double least_open_bound() const;
+  Node next_node();
+  void end_plunge();
   void settle(double bound, const Incumbent& incumbent);
 
   const SearchTask& task_;
   SearchState& state_;
   NodeHeap heap_;
+  std::vector<Node> plunge_;  // open nodes that are taken newest first
+  int plunged_ = 0;  // nodes since the last one from the heap
   std::vector<double> held_bounds_;     // of the node that each thread has
   std::int64_t last_node_ = INT64_MAX;  // after this, no node above the settled bound is searched
 };

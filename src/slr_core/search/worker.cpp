@@ -21,14 +21,19 @@ void Worker::branch(Node& parent, const std::optional<Split>& split) {
     return;
   }
   meter.count(Count::kBranchings);
-  std::erase_if(child.box, [&](const Narrowing& old) { return old.column == split->column; });
-  for (const bool upper : {false, true}) {
-    const Interval range = upper ? split->upper : split->lower;
-    if (range.empty()) continue;
-    Node& side = children.emplace_back(child);
-    side.box.push_back({split->column, range});
-    side.box.shrink_to_fit();
-    side.descent = {split->column, upper, range.excess(split->value), parent.bound};
+  plunging = split->follow >= 0;
+  const int last = plunging ? split->follow : 1;
+  for (const int side : {1 - last, last}) {
+    const std::vector<Narrowing> narrowings = split->narrowings(side);
+    if (narrowings.front().range.empty() || split->bounds[side] >= incumbent.cutoff()) continue;
+    Node& node = children.emplace_back(child);
+    node.raise(split->bounds[side]);
+    for (const Narrowing& change : narrowings) {
+      std::erase_if(node.box, [&](const Narrowing& old) { return old.column == change.column; });
+      node.box.push_back(change);
+    }
+    node.box.shrink_to_fit();
+    node.descent = {split->column, side == 1, split->distances[side], parent.bound};
   }
 }
 

@@ -35,6 +35,7 @@ class Worker {
 
   std::optional<Node> node;
   std::vector<Node> children;
+  bool plunging = false;  // the children are best searched next, the last one first
   std::optional<double> stuck_bound;
 
  private:

@@ -1,0 +1,13 @@
+// The oracle of a block whose points are listed: it reads those that have not been discarded.
+#pragma once
+
+#include <memory>
+
+#include "blocks/oracle.hpp"
+#include "blocks/point_table.hpp"
+
+namespace slr {
+
+std::unique_ptr<Oracle> make_table_oracle(const PointTable& table, int variables, Meter& meter);
+
+}  // namespace slr

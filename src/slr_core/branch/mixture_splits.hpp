@@ -1,0 +1,54 @@
+// The splits that take apart a mixture of the blocks' points.
+#pragma once
+
+#include <vector>
+
+#include "blocks/master.hpp"
+#include "method/relaxation.hpp"
+
+namespace slr {
+
+// The master's solution, block by block.
+struct BlockMixture {
+  struct Share {
+    double weight;
+    double value;
+    std::vector<double> x;
+  };
+
+  std::vector<Share> shares;  // the heaviest first
+  std::vector<double> mean;
+
+  [[nodiscard]] bool pure() const { return shares.size() == 1; }
+};
+
+void read_mixtures(const Master& master, std::span<BlockMixture> mixtures);
+
+class MixtureSplits {
+ public:
+  MixtureSplits(const Decomposition& blocks, std::span<ShapeEvaluator> evaluators)
+      : blocks_(blocks), evaluators_(evaluators) {}
+
+  // On integer variables, and on the values of blocks with tables. A distance is the weight of the
+  // points that a side excludes.
+  [[nodiscard]] std::vector<Split> discrete(std::span<const BlockMixture> mixtures,
+                                            const Box& box) const;
+  // In the block whose objective the mixture understates most, if that is by more than `least`.
+  [[nodiscard]] std::optional<Split> continuous(std::span<const BlockMixture> mixtures,
+                                                const Box& box, double least) const;
+
+ private:
+  // Variable -1 is the block's value.
+  [[nodiscard]] int column(int block, int variable) const {
+    return variable < 0 ? blocks_.value_column(block) : blocks_.blocks[block].columns[variable];
+  }
+  [[nodiscard]] std::optional<Split> split_discrete(const BlockMixture& mixture, int block,
+                                                    int variable, const Box& box) const;
+  [[nodiscard]] int variable_to_blame(const BlockMixture& mixture, int block) const;
+  void add_mirrors(Split& split, int block, int variable, const Box& box) const;
+
+  const Decomposition& blocks_;
+  std::span<ShapeEvaluator> evaluators_;
+};
+
+}  // namespace slr
