@@ -156,8 +156,8 @@ double ShapeEvaluator::value_at(std::span<const double> x) {
   std::ranges::transform(x, box_.begin(), Interval::at);
   for (const BlockSum& constraint : shape_.constraints) {
     const Interval value = range(constraint, box_);
-    if (!value.finite() || constraint.bounds.excess(value.middle()) >
-                               kStrictFeasibility * size(constraint, box_)) {
+    if (!value.finite() ||
+        constraint.bounds.excess(value.middle()) > kStrictFeasibility * size(constraint, box_)) {
       return kInf;
     }
   }

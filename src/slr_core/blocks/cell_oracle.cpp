@@ -136,7 +136,8 @@ class CellOracle final : public Oracle {
         return search({ranges.variables, function, 0, limit}) > limit;
       };
       Interval kept = range;
-      for (const auto& [end, other] : {std::pair(&kept.hi, &kept.lo), std::pair(&kept.lo, &kept.hi)}) {
+      for (const auto& [end, other] :
+           {std::pair(&kept.hi, &kept.lo), std::pair(&kept.lo, &kept.hi)}) {
         if (range.fixed() || !is_excluded(*end)) continue;
         for (int k = 0; k < kSlicings; ++k) {
           const double inner = *other + kSliceLeft * (*end - *other);

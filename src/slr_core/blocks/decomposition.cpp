@@ -184,7 +184,8 @@ class Decomposer {
     if (with_rows) add_rows(shape, group);
     for (const int k : group.sums) {
       const Sum& sum = model_.sums[k];
-      shape.constraints.push_back(add_sum(shape, make_form(sum.linear, shape.integers), sum.ratios));
+      shape.constraints.push_back(
+          add_sum(shape, make_form(sum.linear, shape.integers), sum.ratios));
     }
     return block;
   }

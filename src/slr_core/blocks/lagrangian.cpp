@@ -21,11 +21,11 @@ Lagrangian::Lagrangian(const Decomposition& blocks, Meter& meter)
     : blocks_(blocks), meter_(meter), integer_(blocks.box.size(), false) {
   for (const Block& block : blocks.blocks) {
     const int variables = block.shape.variables;
-    states_.push_back({block.table
-                           ? make_table_oracle(*block.table, variables, meter)
-                           : make_cell_oracle(block.shape, kMostCells / blocks.block_count(), meter),
-                       {std::vector<Interval>(variables), {}},
-                       std::vector<double>(variables)});
+    states_.push_back(
+        {block.table ? make_table_oracle(*block.table, variables, meter)
+                     : make_cell_oracle(block.shape, kMostCells / blocks.block_count(), meter),
+         {std::vector<Interval>(variables), {}},
+         std::vector<double>(variables)});
     for (int j = 0; j < block.shape.integers; ++j) integer_[block.columns[j]] = true;
   }
 }
@@ -162,7 +162,8 @@ void Lagrangian::discard_points(double cutoff) {
   const double room = (Interval::at(cutoff) - bound_).hi;
   for (int b = 0; State& state : states_) {
     const double limit = state.least + room + state.doubt;
-    const double error = rounding_of(blocks_.blocks[b++]) * (std::abs(state.least) + std::abs(room));
+    const double error =
+        rounding_of(blocks_.blocks[b++]) * (std::abs(state.least) + std::abs(room));
     state.oracle->discard(state.ranges, {1, state.slopes}, cutoff < kInf ? limit + error : kInf);
   }
 }

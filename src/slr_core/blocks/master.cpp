@@ -158,8 +158,9 @@ bool Master::solve(std::span<const double> centre, double radius) {
 }
 
 void Master::read_answer() {
-  value_ = base_cost_ + std::inner_product(costs_.begin(), costs_.end(), answer_.primal.begin(), 0.0) /
-                            cost_scale_;
+  value_ =
+      base_cost_ +
+      std::inner_product(costs_.begin(), costs_.end(), answer_.primal.begin(), 0.0) / cost_scale_;
   prices_.clear();
   meets_rows_ = true;
   for (int i = 0; i < blocks_.row_count(); ++i) {

@@ -1,5 +1,6 @@
 // The LP that mixes the points found so far, block by block, so as to meet the joining rows
-// (Dantzig and Wolfe, 1960). It only proposes prices and points, so nothing in it is rounded safely.
+// (Dantzig and Wolfe, 1960). It only proposes prices and points, so nothing in it is rounded
+// safely.
 //
 // A block's first point is its base, and each other one is a column for the step from there. The
 // rows may be missed at a cost, which keeps the prices in a box (Marsten, Hogan and Blankenship,

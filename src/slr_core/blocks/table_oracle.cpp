@@ -94,7 +94,8 @@ class TableOracle final : public Oracle {
   }
 
   void prepare_look_ups(const BlockRanges& ranges, Priced function) {
-    look_ups_.resize(static_cast<std::size_t>(table_.width - 1) * kByteValues + code_counts_.back());
+    look_ups_.resize(static_cast<std::size_t>(table_.width - 1) * kByteValues +
+                     code_counts_.back());
     for (std::size_t j = 0; j < table_.digits.size(); ++j) {
       const PointTable::Digit& digit = table_.digits[j];
       double* sums = &look_ups_[digit.byte * kByteValues];

@@ -67,14 +67,30 @@ std::optional<Split> MixtureSplits::split_discrete(const BlockMixture& mixture, 
   return split;
 }
 
+std::optional<Split> MixtureSplits::by_value(std::span<const BlockMixture> mixtures, const Box& box,
+                                             double least) const {
+  Term widest{-1, least};
+  for (int b = 0; b < blocks_.block_count(); ++b) {
+    const Block& block = blocks_.blocks[b];
+    if (mixtures[b].pure() || !block.table || block.shape.integers == 1) continue;
+    const double mean = mean_value(mixtures[b]);
+    double spread = 0;
+    for (const BlockMixture::Share& share : mixtures[b].shares)
+      spread += share.weight * std::abs(share.value - mean);
+    if (spread > widest.value) widest = {b, spread};
+  }
+  if (widest.column < 0) return std::nullopt;
+  return split_discrete(mixtures[widest.column], widest.column, -1, box);
+}
+
 std::vector<Split> MixtureSplits::discrete(std::span<const BlockMixture> mixtures,
                                            const Box& box) const {
   std::vector<Split> splits;
   for (int b = 0; b < blocks_.block_count(); ++b) {
     if (mixtures[b].pure()) continue;
     const Block& block = blocks_.blocks[b];
-    for (int j = block.table && block.shape.integers > 1 ? -1 : 0; j < block.shape.integers; ++j) {
-      const double mean = j < 0 ? 0 : mixtures[b].mean[j];
+    for (int j = 0; j < block.shape.integers; ++j) {
+      const double mean = mixtures[b].mean[j];
       // With cells, a whole mean is as good as any point, unless it shows an error.
       if (!block.table && std::abs(mean - std::round(mean)) <= kIntegerTolerance) continue;
       if (auto split = split_discrete(mixtures[b], b, j, box)) splits.push_back(std::move(*split));
@@ -112,8 +128,9 @@ std::optional<Split> MixtureSplits::continuous(std::span<const BlockMixture> mix
   if (j < blocks_.blocks[b].shape.integers) return split_discrete(mixtures[b], b, j, box);
   const Interval range = box[column(b, j)];
   const double margin = kLeastPart * range.width();
-  std::optional<Split> split = split_at(
-      column(b, j), range, Interval{range.lo + margin, range.hi - margin}.clamp(mixtures[b].mean[j]));
+  std::optional<Split> split =
+      split_at(column(b, j), range,
+               Interval{range.lo + margin, range.hi - margin}.clamp(mixtures[b].mean[j]));
   if (split) add_mirrors(*split, b, j, box);
   return split;
 }

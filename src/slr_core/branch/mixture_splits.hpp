@@ -29,8 +29,12 @@ class MixtureSplits {
   MixtureSplits(const Decomposition& blocks, std::span<ShapeEvaluator> evaluators)
       : blocks_(blocks), evaluators_(evaluators) {}
 
-  // On integer variables, and on the values of blocks with tables. A distance is the weight of the
-  // points that a side excludes.
+  // On the value of the block with a table whose points' values lie farthest from their mean, if
+  // that is by more than `least`. Such a mixture, as of a machine that is idle and one that is
+  // full, would survive many splits on single variables.
+  [[nodiscard]] std::optional<Split> by_value(std::span<const BlockMixture> mixtures,
+                                              const Box& box, double least) const;
+  // On integer variables. A distance is the weight of the points that a side excludes.
   [[nodiscard]] std::vector<Split> discrete(std::span<const BlockMixture> mixtures,
                                             const Box& box) const;
   // In the block whose objective the mixture understates most, if that is by more than `least`.

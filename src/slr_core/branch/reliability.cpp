@@ -28,8 +28,8 @@ Split Reliability::choose(std::vector<Split> splits, double bound, double cutoff
                           const Trial& trial) {
   std::vector<Term> ranking;
   for (int k = 0; const Split& split : splits) {
-    ranking.push_back(
-        {k++, pseudocosts_.score(pseudocosts_.estimate(split, 0), pseudocosts_.estimate(split, 1))});
+    ranking.push_back({k++, pseudocosts_.score(pseudocosts_.estimate(split, 0),
+                                               pseudocosts_.estimate(split, 1))});
   }
   std::ranges::stable_sort(ranking, std::greater{}, &Term::value);
   Term best{ranking.front().column, -kInf};

@@ -17,6 +17,8 @@ constexpr double kAtRoot = 0.005;
 constexpr double kAtNode = 0.1;
 constexpr double kInDive = 0.3;
 
+constexpr double kTellingSpread = 0.3;  // of the gap, for a split on a block's value
+constexpr double kWidestGap = 0.02;     // of the bound: a wider one is blamed on the incumbent
 constexpr int kTrialRounds = 6;
 constexpr int kReliable = 1;
 constexpr double kDiveShare = 0.1;
@@ -42,7 +44,9 @@ class BlockRelaxation final : public Relaxation {
   }
 
   void load(Node& node) override {
-    const double mark = node.is_root() ? kOurs : node.parameters.empty() ? 0 : node.parameters.back();
+    const double mark = node.is_root()            ? kOurs
+                        : node.parameters.empty() ? 0
+                                                  : node.parameters.back();
     ours_ = mark == kOurs;
     if (mark == kHandedOver) {
       Node fresh{.box = node.box};  // as a root, so that it gets its first ranges
@@ -143,14 +147,23 @@ class BlockRelaxation final : public Relaxation {
       if (!result.mixed || !is_open(node)) return;
       hull_.remember(box_, prices_);
       offer_mixture();
-      const MixtureSplits splitter(blocks_, evaluators_);
-      splits_ = splitter.discrete(mixtures_, box_);
-      if (splits_.empty())
-        spatial_split_ = splitter.continuous(mixtures_, box_, 0.01 * incumbent_.tolerance());
+      find_splits(node);
       const bool moved = incumbent_.cutoff() < cutoff;
       const bool outdated = cutoff == kInf || hull_.master().value() >= incumbent_.cutoff();
       if (!moved || !is_open(node) || !(outdated || (splits_.empty() && !spatial_split_))) return;
     }
+  }
+
+  void find_splits(const Node& node) {
+    const MixtureSplits splitter(blocks_, evaluators_);
+    const double gap = std::min(incumbent_.value() - node.bound, kWidestGap * std::abs(node.bound));
+    if (std::optional<Split> split = splitter.by_value(mixtures_, box_, kTellingSpread * gap)) {
+      splits_ = {std::move(*split)};
+      return;
+    }
+    splits_ = splitter.discrete(mixtures_, box_);
+    if (splits_.empty())
+      spatial_split_ = splitter.continuous(mixtures_, box_, 0.01 * incumbent_.tolerance());
   }
 
   void offer_mixture() {
@@ -171,7 +184,8 @@ class BlockRelaxation final : public Relaxation {
         value += block.costs[j].middle() * own[j];
       }
       if (block.table && block.shape.variables > block.shape.integers) evaluators_[b].complete(own);
-      value += mixtures_[b].pure() ? mixtures_[b].shares.front().value : evaluators_[b].value_at(own);
+      value +=
+          mixtures_[b].pure() ? mixtures_[b].shares.front().value : evaluators_[b].value_at(own);
       for (int j = 0; j < block.shape.variables; ++j) x[block.columns[j]] = own[j];
       ++b;
     }

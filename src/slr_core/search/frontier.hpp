@@ -34,8 +34,8 @@ class Frontier {
   const SearchTask& task_;
   SearchState& state_;
   NodeHeap heap_;
-  std::vector<Node> plunge_;  // open nodes that are taken newest first
-  int plunged_ = 0;  // nodes since the last one from the heap
+  std::vector<Node> plunge_;            // open nodes that are taken newest first
+  int plunged_ = 0;                     // nodes since the last one from the heap
   std::vector<double> held_bounds_;     // of the node that each thread has
   std::int64_t last_node_ = INT64_MAX;  // after this, no node above the settled bound is searched
 };
