@@ -1,11 +1,14 @@
 from collections.abc import Callable
 from typing import Literal, TypedDict
 
+import numpy as np
+from numpy.typing import NDArray
+
 from slr._problem import Options, Problem, Vector
 
 class Fault(TypedDict):
     kind: Literal[
-        "denominator_sign",  # takes both signs; `point` makes it zero, or with integers negative
+        "denominator_sign",  # takes both signs; `point` makes it zero, unless `negative`
         "denominator_zero",  # is zero throughout the region
         "needs_bound",  # nothing can be proven without a bound on this ratio or variable
         "curvature",  # this atom is used on the side where its curvature gives no bound
@@ -17,10 +20,12 @@ class Fault(TypedDict):
     variable: int
     atom: int
     point: Vector | None
+    negative: bool
     detail: str
 
 class Outcome(TypedDict):
     fault: Fault | None  # when set, the other fields mean nothing
+    obstacle: Fault | None  # what, beyond rounding, left the search undecided, and where
     status: str
     x: Vector | None
     fun: float  # without x, the worst value: inf when minimising
@@ -44,3 +49,6 @@ def solve(
     between nodes and about ten times a second, and returns True to stop. Ctrl-C stops too. Any
     other exception from the observer or an atom is raised as it is.
     """
+
+def linearise(problem: Problem, x: Vector) -> list[tuple[float, NDArray[np.int64], Vector]]:
+    """The value, and the gradient's columns and slopes, of the objective and of each constraint."""

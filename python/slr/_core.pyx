@@ -4,13 +4,13 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport INT64_MAX, uint8_t
 from libcpp cimport bool
+from libcpp.vector cimport vector
 
 from slr cimport _core_api as cpp
 
 import numpy as np
 
 # In the order of the core's enumerations.
-_ATOM_KINDS = ("squares", "residual", "sqrt", "log", "exp", "convex", "concave")
 _AGGREGATES = ("sum", "max", "min")
 _FAULT_KINDS = (
     "denominator_sign", "denominator_zero", "needs_bound", "curvature", "method", "subtree"
@@ -51,7 +51,9 @@ cdef cpp.RatioSum ratio_sum(source, Py_ssize_t width) except *:
     result.numerator_constants = numbers(source.d, result.numerators.rows)
     result.denominator_constants = numbers(source.f, result.denominators.rows)
     result.weights = numbers(source.weights, result.denominators.rows)
-    if source.linear is not None:
+    if source.linear is not None and not isinstance(source.linear, np.ndarray):
+        result.linear = matrix_view(source.linear, width).row(0)
+    elif source.linear is not None:
         result.linear.values = numbers(source.linear, width)
         result.linear.size = width
     result.constant = source.constant
@@ -112,9 +114,10 @@ cdef bool evaluate(
 cdef list fill_problem(cpp.Problem& target, problem, Caller caller):
     """Returns the objects that must outlive the solve."""
     cdef const uint8_t[::1] integer
-    cdef cpp.Atom* atom
+    cdef cpp.Atom block
+    cdef cpp.FunctionSpec spec
     cdef Py_ssize_t n = len(problem.lower)
-    cdef Py_ssize_t width = n + len(problem.atoms)
+    cdef Py_ssize_t width = problem.columns
     target.variables = n
     target.objective = ratio_sum(problem.objective, width)
     target.inequalities = matrix_view(problem.A, n)
@@ -133,19 +136,19 @@ cdef list fill_problem(cpp.Problem& target, problem, Caller caller):
     target.positive_denominators = problem.denominators == "positive"
 
     contexts = []
-    target.atoms.resize(len(problem.atoms))
-    for k, source in enumerate(problem.atoms):
-        atom = &target.atoms[k]
-        atom.kind = <cpp.AtomKind><int>_ATOM_KINDS.index(source.kind)
-        atom.matrix = matrix_view(source.M, n)
-        atom.offset = numbers(source.offset, atom.matrix.rows)
-        atom.error = source.error
-        atom.partner = source.partner
-        atom.relative_error = source.relative_error
+    for source in problem.atoms:
+        spec.name = source.kind.encode()
+        spec.parameters = source.parameters
+        spec.error = source.error
         if source.evaluate is not None:
             context = (caller, source.evaluate)
             contexts.append(context)
-            cpp.set_function(atom[0], evaluate, <void*>context)
+            cpp.set_function(spec, evaluate, <void*>context)
+        block.matrix = matrix_view(source.M, source.M.shape[1])
+        block.offset = numbers(source.offset, block.matrix.rows)
+        block.partner = source.partner
+        block.relative_error = source.relative_error
+        cpp.add_atoms(target, spec, block, source.count)
     return contexts
 
 
@@ -179,6 +182,7 @@ cdef dict fault_data(cpp.Fault& fault):
         "variable": fault.variable,
         "atom": fault.atom,
         "point": None if fault.point.empty() else np.array(fault.point),
+        "negative": fault.negative,
         "detail": fault.detail.decode(),
     }
 
@@ -196,6 +200,7 @@ cdef dict outcome_data(cpp.Outcome& outcome, Py_ssize_t n):
     }
     return {
         "fault": fault_data(outcome.fault) if outcome.faulted else None,
+        "obstacle": fault_data(outcome.fault) if outcome.obstructed else None,
         "status": cpp.kStatusNames[<int>outcome.status].decode(),
         "x": x,
         "fun": outcome.value,
@@ -215,10 +220,14 @@ cdef dict outcome_data(cpp.Outcome& outcome, Py_ssize_t n):
 
 def solve(problem, options, observer):
     cdef cpp.Problem core_problem
+    cdef cpp.Problem stated
     cdef cpp.Options core_options
     cdef cpp.Outcome outcome
     cdef Caller caller = Caller()
     contexts = fill_problem(core_problem, problem, caller)
+    if problem.stated is not None:
+        contexts += fill_problem(stated, problem.stated, caller)
+        core_problem.stated = &stated
     fill_options(core_options, options, core_problem.variables)
     cpp.set_interrupt(core_options, poll, <void*>caller)
     if observer is not None:
@@ -236,3 +245,23 @@ def solve(problem, options, observer):
     if caller.error is not None:
         raise caller.error
     return outcome_data(outcome, core_problem.variables)
+
+
+def linearise(problem, x):
+    cdef cpp.Problem core_problem
+    cdef vector[cpp.Tangent] tangents
+    cdef Caller caller = Caller()
+    contexts = fill_problem(core_problem, problem, caller)
+    try:
+        tangents = cpp.linearise(core_problem, numbers(x, core_problem.variables))
+    except RuntimeError:
+        raise caller.error or KeyboardInterrupt from None
+    del contexts
+    return [
+        (
+            tangent.value,
+            np.array([term.column for term in tangent.gradient], np.int64),
+            np.array([term.value for term in tangent.gradient], np.float64),
+        )
+        for tangent in tangents
+    ]

@@ -17,6 +17,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
 
     cdef cppclass RowView:
         const double* values
+        const int* columns
         int size
 
     cdef cppclass MatrixView:
@@ -25,15 +26,16 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         const int* starts
         int rows
         int width
+        RowView row(int)
 
-    cdef enum class AtomKind(uint8_t):
-        kSquares
+    cdef cppclass FunctionSpec:
+        string name
+        vector[double] parameters
+        double error
 
     cdef cppclass Atom:
-        AtomKind kind
         MatrixView matrix
         const double* offset
-        double error
         int partner
         double relative_error
 
@@ -61,7 +63,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         const double* upper
         const uint8_t* integer
         vector[RatioSum] constraints
-        vector[Atom] atoms
+        const Problem* stated
         bool maximise
         Aggregate aggregate
         bool positive_denominators
@@ -76,6 +78,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         int variable
         int atom
         vector[double] point
+        bool negative
         string detail
 
     cdef cppclass Progress:
@@ -112,6 +115,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         bool faulted
         Fault fault
         int status
+        bool obstructed
         bool has_point
         vector[Term] x
         double value
@@ -138,4 +142,13 @@ cdef extern from "callbacks.hpp" namespace "slr" nogil:
 
     void set_observer(Options&, Observe, void*) except +
     void set_interrupt(Options&, Poll, void*) except +
-    void set_function(Atom&, Evaluate, void*) except +
+    void set_function(FunctionSpec&, Evaluate, void*) except +
+    void add_atoms(Problem&, const FunctionSpec&, Atom, int) except +
+
+
+cdef extern from "problem/check.hpp" namespace "slr" nogil:
+    cdef cppclass Tangent:
+        double value
+        vector[Term] gradient
+
+    vector[Tangent] linearise(const Problem&, const double*) except +

@@ -80,7 +80,7 @@ class RatioSum:
     E: Matrix
     f: Vector
     weights: Vector
-    linear: Vector | None = None
+    linear: Vector | Matrix | None = None  # as a matrix, it is sparse and has one row
     constant: float = 0.0
     lb: float = -math.inf
     ub: float = math.inf

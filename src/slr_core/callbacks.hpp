@@ -21,8 +21,8 @@ inline void set_interrupt(Options& options, Poll poll, void* context) {
   options.interrupted = [=] { return poll(context); };
 }
 
-inline void set_function(Atom& atom, Evaluate evaluate, void* context) {
-  atom.evaluate = [=](std::span<const double> arguments, std::span<double> gradient) {
+inline void set_function(FunctionSpec& spec, Evaluate evaluate, void* context) {
+  spec.evaluate = [=](std::span<const double> arguments, std::span<double> gradient) {
     double value = 0;
     if (!evaluate(context, arguments.data(), static_cast<int>(arguments.size()), &value,
                   gradient.data())) {
@@ -30,6 +30,21 @@ inline void set_function(Atom& atom, Evaluate evaluate, void* context) {
     }
     return value;
   };
+}
+
+// Adds `count` atoms of one function, each with as many consecutive rows of the block's.
+inline void add_atoms(Problem& problem, const FunctionSpec& spec, Atom block, int count) {
+  if (count <= 0 || block.matrix.rows % count != 0 || block.matrix.width > problem.columns()) {
+    throw std::invalid_argument("the arguments of " + spec.name + " have the wrong shape");
+  }
+  const int arguments = block.matrix.rows / count;
+  block.function = make_function(spec, arguments);
+  for (int k = 0; k < count; ++k) {
+    Atom& atom = problem.atoms.emplace_back(block);
+    atom.matrix = block.matrix.slice(k * arguments, arguments);
+    atom.offset += static_cast<std::ptrdiff_t>(k) * arguments;
+    atom.name = static_cast<int>(problem.atoms.size()) - 1;
+  }
 }
 
 }  // namespace slr

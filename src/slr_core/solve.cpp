@@ -1,10 +1,11 @@
 #include "solve.hpp"
 
 #include "node/defaults.hpp"
-#include "presolve/sampling.hpp"
-#include "problem/atoms.hpp"
+#include "presolve/cones.hpp"
+#include "presolve/prepare.hpp"
 #include "problem/check.hpp"
 #include "published/methods.hpp"
+#include "search/obstacles.hpp"
 #include "search/search.hpp"
 #include "search/subtrees.hpp"
 #include "terms/atom_rows.hpp"
@@ -12,29 +13,9 @@
 namespace slr {
 namespace {
 
-// Names what to bound when the search could prove nothing.
-Fault missing_bound(const Model& model) {
-  const Region& region = *model.region;
-  Fault fault(Fault::Kind::kNeedsBound);
-  const auto blame_variable_in = [&](const Affine& form) {
-    form.for_each([&](int j, double) {
-      if (fault.variable < 0 && j < region.variables && !region.box[j].finite()) fault.variable = j;
-    });
-  };
-  for (const Ratio& ratio : model.ratios) {
-    if ((ratio.numerator.range(region.box) / ratio.denominator_range).lo > -kInf) continue;
-    fault.ratio = ratio.id;
-    blame_variable_in(ratio.numerator);
-    break;
-  }
-  for (const Sum& sum : model.sums) {
-    if (fault.ratio.index < 0) blame_variable_in(sum.linear);
-  }
-  for (const std::vector<Affine>& arguments : region.atom_arguments) {
-    for (const Affine& argument : arguments) blame_variable_in(argument);
-  }
-  return fault;
-}
+// While far bounds are waived, a search gets this many nodes to show progress, then twice as many.
+constexpr std::int64_t kTrialNodes = 200;
+constexpr double kLeastProgress = 0.01;  // of the gap
 
 class Run {
  public:
@@ -46,7 +27,7 @@ class Run {
         meter_([this] { return monitor_.should_stop(); }) {
     // The caller's functions need not be safe to call from other threads.
     for (const Atom& atom : problem.atoms) {
-      if (is_callable(atom.kind)) options_.threads = 1;
+      if (atom.function->traits().foreign) options_.threads = 1;
     }
   }
 
@@ -54,10 +35,9 @@ class Run {
     try {
       if (options_.start != nullptr)
         consider(to_point({options_.start, static_cast<std::size_t>(problem_.variables)}));
-      presolve();
-      outcome_.bound = region_.empty ? kInf : search_all_cases();
+      search_all_faces();
     } catch (const Stopped&) {
-      outcome_.bound = -kInf;
+      // The bound so far stands.
     }
     conclude();
     return std::move(outcome_);
@@ -66,15 +46,71 @@ class Run {
  private:
   [[nodiscard]] LpContext context() { return {meter_, make_engine_}; }
 
-  void presolve() {
+  void search_all_faces() {
+    const Faces faces = [&] {
+      const InPhase phase(meter_, Phase::kPresolve);
+      return Faces(stated_.emplace(stated_region(problem_)));
+    }();
+    divisible_ = faces.count() == 1 && case_count(problem_) == 1;
+    double bound = options_.settled_bound;
+    for (int face = 0; face < faces.count() && !state_.limits.unbounded; ++face) {
+      last_face_ = face + 1 == faces.count();
+      outside_bound_ = bound;
+      try {
+        bound = std::min(bound, search_face(faces, face));
+      } catch (const Fault& fault) {
+        if (faces.count() == 1 || fault.kind != Fault::Kind::kDenominatorZero ||
+            (last_face_ && !outcome_.has_point))
+          throw;
+      }
+      if (last_face_) outcome_.bound = bound;
+      if (!state_.open.empty()) return;
+    }
+  }
+
+  // Far bounds are waived at first. That is a relaxation, so whatever it proves is true. Those that
+  // turn out to matter are kept in the next attempt.
+  double search_face(const Faces& faces, int face) {
+    Trust trust{.all = options_.method != "auto"};
+    for (double bound = -kInf;;) {
+      try {
+        presolve(faces, face, trust);
+        if (options_.resume && !region_.waived.empty()) throw BoundsMatter{};
+        bound = std::max(bound, region_.empty ? kInf : search_all_cases());
+        if (last_face_) outcome_.bound = std::min(bound, outside_bound_);
+        if (region_.waived.empty() || !state_.open.empty() || state_.limits.unbounded ||
+            is_closed(bound))
+          return bound;
+        trust.all = true;
+      } catch (const BoundsMatter& complaint) {
+        trust.all = complaint.variables.empty();
+        trust.variables.insert(complaint.variables.begin(), complaint.variables.end());
+      } catch (const Fault& fault) {
+        if (trust.all || fault.kind != Fault::Kind::kNeedsBound) throw;
+        if (prepared_ && region_.waived.empty()) throw;
+        trust.all = true;
+      }
+      if (state_.best.found()) consider(region_.to_original(state_.best.x));
+    }
+  }
+
+  [[nodiscard]] bool is_closed(double bound) const {
+    return bound == kInf || outcome_.value - bound <= options_.tolerance(outcome_.value);
+  }
+
+  void presolve(const Faces& faces, int face, const Trust& trust) {
     const InPhase phase(meter_, Phase::kPresolve);
-    region_ = presolve_region(problem_, context());
-    const auto rough_solver = [this](const Problem& task, double eps) {
-      return solve_roughly(task, eps);
-    };
-    if (!region_.empty) denominators_ = classify_denominators(region_, context(), rough_solver);
-    if (!region_.empty) sample_atoms(region_, context());
-    if (!region_.empty) add_linear_constraints(region_, denominators_, context());
+    state_ = {.nodes = state_.nodes, .threads = state_.threads, .stats = state_.stats};
+    prepared_ = false;
+    Region stated = stated_ ? *std::exchange(stated_, std::nullopt) : stated_region(problem_);
+    faces.restrict_to(face, stated);
+    stated.trust = trust;
+    Prepared prepared =
+        prepare(std::move(stated), context(),
+                [this](const Problem& task, double eps) { return solve_roughly(task, eps); });
+    region_ = std::move(prepared.region);
+    denominators_ = std::move(prepared.denominators);
+    prepared_ = true;
   }
 
   Outcome solve_roughly(const Problem& task, double eps) {
@@ -95,23 +131,30 @@ class Run {
   // Returns the least bound over the cases.
   double search_all_cases() {
     Incumbent start(region_, options_);
-    if (outcome_.has_point)
-      start.offer(combine(1, outcome_.x, -1, region_.origin), Incumbent::kLenient);
+    if (outcome_.has_point) {
+      const Point x = combine(1, outcome_.x, -1, region_.origin);
+      region_.respect_waived(x);
+      start.adopt({x, outcome_.value, value_size_});
+    }
     state_.best = start.best();
     state_.cutoff = start.cutoff();
 
     const int cases = case_count(problem_);
-    double bound = options_.settled_bound;
+    double bound = kInf;
     for (int k = 0; k < cases && !state_.limits.unbounded; ++k) {
       const Model model = formulate(region_, denominators_, k);
+      const double outside_bound =
+          k + 1 < cases || !last_face_ ? -kInf : std::min(bound, outside_bound_);
       try {
-        search_case(model, false, k + 1 < cases ? -kInf : bound);
+        search_case(model, false, outside_bound);
       } catch (const SplitSquares&) {
-        search_case(model, true, k + 1 < cases ? -kInf : bound);
+        search_case(model, true, outside_bound);
       }
       bound = std::min(bound, state_.bound());
       if (state_.best.found()) consider(region_.to_original(state_.best.x));
       if (!state_.open.empty()) return k + 1 < cases ? -kInf : bound;
+      if (state_.settled < state_.cutoff && !is_closed(state_.settled))
+        outcome_.fault = obstacle_at(model, state_.stuck_at);
       if (bound == -kInf && model.open && !state_.limits.unbounded &&
           options_.settled_bound > -kInf) {
         throw missing_bound(model);
@@ -134,12 +177,24 @@ class Run {
       if (resume) state_.open.push_back(unpack(bytes, mark));
     }
 
-    const bool divisible = case_count(problem_) == 1 && !split_all_squares;
+    const bool divisible = divisible_ && !split_all_squares && region_.waived.empty() &&
+                           region_.trust.variables.empty();
     const std::int64_t node_limit =
         std::min(options_.node_limit, divisible ? options_.split_after : INT64_MAX);
-    idle([&] {
-      search({model, *method, options_, make_engine_, monitor_, node_limit, outside_bound}, state_);
-    });
+    for (std::int64_t trial = kTrialNodes;; trial *= 2) {
+      const double gap = state_.cutoff - state_.bound();
+      const std::int64_t limit =
+          region_.waived.empty() ? node_limit : std::min(node_limit, state_.nodes + trial);
+      idle([&] {
+        search({model, *method, options_, make_engine_, monitor_, limit, outside_bound}, state_);
+      });
+      if (state_.open.empty() || state_.nodes < limit || limit == node_limit ||
+          monitor_.stop_reason())
+        break;
+      if (state_.bound() == -kInf ||
+          (state_.cutoff < kInf && state_.cutoff - state_.bound() > (1 - kLeastProgress) * gap))
+        throw BoundsMatter{};
+    }
     if (model.open && state_.open.empty()) find_limits(model);
 
     outcome_.settled_bound = std::min(options_.settled_bound, state_.closed_bound());
@@ -162,6 +217,8 @@ class Run {
     incumbent.adopt(state_.best);
     Heuristics heuristics(model, incumbent, context());
     try {
+      heuristics.moderate();
+
       heuristics.find_limits();
     } catch (const Stopped&) {
       return;  // the search's own result stands
@@ -169,8 +226,9 @@ class Run {
     state_.best = incumbent.best();
     state_.limits.merge(heuristics.limits());
     // A point that is all but a limit point itself ties with its limit.
+    const Point point = region_.with_atoms(state_.best.x);
     const bool at_limit = std::ranges::any_of(model.ratios, [&](const Ratio& ratio) {
-      return ratio.may_vanish() && ratio.denominator.value(state_.best.x) <= ratio.near_zero;
+      return ratio.may_vanish() && ratio.denominator.value(point) <= ratio.near_zero;
     });
     const double margin = at_limit ? -incumbent.tolerance() : 16 * kUlp * state_.best.size;
     if (state_.limits.least < state_.best.value - margin) beaten_value_ = state_.best.value;
@@ -178,15 +236,20 @@ class Run {
 
   // The last word on every point: it becomes the answer only if the untouched input agrees.
   void consider(const Point& x) {
-    const Point point = with_atoms(problem_, x);
-    Evaluation evaluation = evaluate(problem_, point);
-    if (!(evaluation.value < outcome_.value) || !meets_bounds(problem_, point) ||
-        !meets_rows(problem_, point) || !meets_constraints(problem_, point)) {
+    const Problem& stated = problem_.as_stated();
+    Valuation valuation(stated, x);
+    Evaluation evaluation = evaluate(stated, valuation);
+    const Number objective = evaluation.objective;
+    if (objective.value == kInf || objective.value > outcome_.value + kCancelled * objective.size ||
+        !meets_bounds(stated, x))
       return;
-    }
+    const Fit fit = check_fit(stated, valuation);
+    if (fit == Fit::kMissed || !is_reliable(objective, fit, options_.tolerance(objective.value)))
+      return;
     outcome_.has_point = true;
     outcome_.x = x;
-    outcome_.value = evaluation.value;
+    outcome_.value = objective.value;
+    value_size_ = objective.size;
     outcome_.ratios = std::move(evaluation.ratios);
   }
 
@@ -206,6 +269,8 @@ class Run {
   void conclude() {
     outcome_.bound = state_.limits.unbounded ? -kInf : std::min(outcome_.bound, outcome_.value);
     outcome_.status = status();
+    outcome_.obstructed = outcome_.status == Status::kPrecisionLimit &&
+                          !(outcome_.value - outcome_.bound <= kFineGap * value_size_);
     outcome_.history = monitor_.finish(outcome_.value, outcome_.bound);
     outcome_.value *= problem_.sense();
     outcome_.bound *= problem_.sense();
@@ -221,10 +286,17 @@ class Run {
   Monitor monitor_;
   Meter meter_;
 
+  std::optional<Region> stated_;  // until it is first used
+  bool divisible_ = false;        // other processes can take subtrees
+  // The face and the attempt in hand.
+  bool last_face_ = true;
+  double outside_bound_ = kInf;  // over the faces before it
+  bool prepared_ = false;
   Region region_;
   Denominators denominators_;
   SearchState state_;
   double beaten_value_ = kInf;  // the last best value that a limit was found to beat
+  double value_size_ = 0;       // the sum of the terms of the outcome's value
   Outcome outcome_;             // for the minimisation, until `conclude`
 };
 

@@ -54,7 +54,7 @@ TEST_CASE_FIXTURE(Fixture, "a working set reaches the optimum of the whole LP") 
   for (unsigned seed = 0; seed < 5; ++seed) {
     const testing::TestProblem data = testing::random_problem(1, 60, 500, seed);
     const Problem problem = data.view();
-    const Region region = presolve_region(problem, context);
+    const Region region = presolve_region(stated_region(problem), context);
     LinearProgram partial(region.lp_columns(), context);
     LinearProgram whole({.box = Box(region.box)}, context);
     region.add_rows_to(partial);
@@ -73,7 +73,7 @@ TEST_CASE_FIXTURE(Fixture, "any multipliers give a bound that no feasible point 
   std::mt19937 random(2);
   const testing::TestProblem data = testing::random_problem(1, 4, 6, 2);
   const Problem problem = data.view();
-  const Region region = presolve_region(problem, context);
+  const Region region = presolve_region(stated_region(problem), context);
   LinearProgram lp(region.lp_columns(), context);
   const int first = region.add_rows_to(lp);
   const Affine objective = region.shifted(problem.objective.numerators.row(0), 0);

@@ -13,7 +13,7 @@ struct Presolved {
   explicit Presolved(TestProblem source)
       : data(std::move(source)),
         problem(data.view()),
-        region(presolve_region(problem, {meter, factory})),
+        region(presolve_region(stated_region(problem), {meter, factory})),
         model(formulate(region, classify_denominators(region, {meter, factory}, {}), 0)) {}
 
   Meter meter;
@@ -107,9 +107,15 @@ TEST_CASE("the answer check holds bounds exactly and rows to their tolerance") {
   const Problem problem = data.view();
   CHECK_FALSE(meets_bounds(problem, {{0, -1e-300}}));
   CHECK(meets_bounds(problem, {{1, 1}}));
-  CHECK(meets_rows(problem, {{0, 0.5 + 1e-10}, {1, 1}}));
-  CHECK_FALSE(meets_rows(problem, {{0, 0.5 + 1e-8}, {1, 1}}));
-  CHECK(evaluate(problem, {}).value == doctest::Approx(2.0 / 5 + 4.0 / 3));
+  const auto fit = [&](const Point& x) {
+    Valuation valuation(problem, x);
+    return check_fit(problem, valuation);
+  };
+  CHECK(fit({{0, 0.5 + 1e-10}, {1, 1}}) == Fit::kMet);
+  CHECK(fit({{0, 0.5 + 1e-8}, {1, 1}}) == Fit::kMissed);
+  const Point origin;
+  Valuation valuation(problem, origin);
+  CHECK(evaluate(problem, valuation).objective.value == doctest::Approx(2.0 / 5 + 4.0 / 3));
 }
 
 }  // namespace

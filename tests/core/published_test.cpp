@@ -23,7 +23,7 @@ class Bench {
       : data_(data),
         problem_(data.view()),
         options_{.method = method, .reduction = reduction},
-        region_(presolve_region(problem_, context_)),
+        region_(presolve_region(stated_region(problem_), context_)),
         model_(formulate(region_, classify_denominators(region_, context_, {}), 0)),
         method_(make_published_method(model_, options_, context_)),
         relaxation_(

@@ -60,7 +60,7 @@ def _denominator_error(fault: Fault, problem: Problem, names: Names) -> Denomina
 
     message = f"{subject} takes both signs in the region"
     if point is not None:
-        sign = "zero" if problem.integer is None else "zero or negative"
+        sign = "negative" if fault["negative"] else "zero"
         message += f", and is {sign} at {_describe_point(point, names)}"
     message += "."
     if np.isinf(problem.lower).all() and np.isinf(problem.upper).all():

@@ -24,6 +24,8 @@ std::optional<Split> Splitter::choose(const Bounding& bounding, double gap, doub
       if (!(shortfall.amount > 0.01 * diagnosis.split_total) || !beyond_rounding) break;
       if (shortfall.column < 0) {
         shortfall.part->give_up_on(shortfall.item);
+      } else if (shortfall.at) {
+        return split_at(shortfall.column, relaxed_.box()[shortfall.column], *shortfall.at);
       } else if (auto split = split_column(shortfall.column, point)) {
         return split;
       }

@@ -67,7 +67,7 @@ int LinearProgram::add_row(Affine expression, Interval bounds, RowKind kind) {
   return first_vacancy_;
 }
 
-void LinearProgram::rewrite_row(int row, std::initializer_list<double> values, Interval bounds) {
+void LinearProgram::rewrite_row(int row, std::span<const double> values, Interval bounds) {
   LpRow& target = data_.rows[row];
   std::vector<Term>& terms = target.expression.terms;
   const bool usable = bounds.lo < kInf && bounds.hi > -kInf && bounds != Interval{} &&

@@ -58,7 +58,10 @@ class LinearProgram {
   int add_row(Affine expression, Interval bounds, RowKind kind = RowKind::kKept);
   // Gives a row new bounds, and new values for its last terms, which must be in added columns.
   // A row with a coefficient that is not finite becomes void.
-  void rewrite_row(int row, std::initializer_list<double> values, Interval bounds);
+  void rewrite_row(int row, std::span<const double> values, Interval bounds);
+  void rewrite_row(int row, std::initializer_list<double> values, Interval bounds) {
+    rewrite_row(row, std::span(values), bounds);
+  }
   void forget_local_cuts();
   // Trades some stability for 256 times the accuracy, for good. False if that was done before.
   bool sharpen();

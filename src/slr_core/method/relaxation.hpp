@@ -103,6 +103,8 @@ class Relaxation {
   virtual void tighten(Node& /*node*/) {}
   // Nothing, if rounding and not the relaxation is what holds the bound back.
   virtual std::optional<Split> choose_split(const Node& node) = 0;
+  // The variables of a point in or near the node, to tell the user where the search is stuck.
+  [[nodiscard]] virtual Point whereabouts() const { return {}; }
   // Writes the current box and parameters to the node.
   virtual void store(Node& node) = 0;
   // Does some of the probes of another thread's node. Returns the box, or nothing if it is empty.

@@ -46,7 +46,11 @@ class DefaultRelaxation final : public Relaxation {
   }
 
   void reduce(Node& node) override {
-    if (!relaxed_.update()) node.raise(kInf);
+    if (!relaxed_.update()) {
+      node.raise(kInf);
+    } else if (const std::optional<Point> x = only_point()) {
+      node.raise(incumbent_.settle(*x));
+    }
   }
 
   void bound(Node& node) override {
@@ -78,6 +82,8 @@ class DefaultRelaxation final : public Relaxation {
     return splitter_.choose(last_, gap(node), incumbent_.cutoff());
   }
 
+  [[nodiscard]] Point whereabouts() const override { return relaxed_.variables(); }
+
   void store(Node& node) override { relaxed_.store(node); }
 
   std::optional<std::vector<Narrowing>> assist(const Node& node,
@@ -99,6 +105,16 @@ class DefaultRelaxation final : public Relaxation {
   }
 
  private:
+  [[nodiscard]] std::optional<Point> only_point() const {
+    const Ranges box = relaxed_.box().ranges().first(region_.variables);
+    if (!std::ranges::all_of(box, &Interval::fixed) || relaxed_.projective()) return std::nullopt;
+    Point x;
+    for (int j = 0; j < region_.variables; ++j) {
+      if (box[j].lo != 0) x.push_back({j, box[j].lo});
+    }
+    return x;
+  }
+
   [[nodiscard]] bool is_open(const Node& node) const { return node.bound < incumbent_.cutoff(); }
 
   // Without an incumbent there is no gap, and a share of the bound stands in.

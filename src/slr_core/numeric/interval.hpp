@@ -89,6 +89,8 @@ inline Interval reciprocal(Interval a) {
 }
 inline Interval operator/(Interval a, Interval b) { return a * reciprocal(b); }
 
+inline Interval abs(Interval a) { return {std::abs(a.clamp(0)), a.magnitude()}; }
+
 inline Interval square(Interval a) {
   const double least = std::abs(a.clamp(0));
   return {multiply_down(least, least), -multiply_down(-a.magnitude(), a.magnitude())};
@@ -102,6 +104,13 @@ inline Interval log(Interval a) {
   return {a.lo > 0 ? below(below(std::log(a.lo))) : -kInf,
           a.hi > 0 ? above(above(std::log(a.hi))) : -kInf};
 }
+inline Interval pow(Interval a, double exponent) {
+  const double first = std::pow(std::max(a.lo, 0.0), exponent);
+  const double second = std::pow(std::max(a.hi, 0.0), exponent);
+  const double least = std::min({first, second, std::numeric_limits<double>::max()});
+  return {std::max(below(below(least)), 0.0), above(above(std::max(first, second)))};
+}
+
 inline Interval exp(Interval a) {
   const double least = std::min(std::exp(a.lo), std::numeric_limits<double>::max());
   return {std::max(below(below(least)), 0.0), above(above(std::exp(a.hi)))};

@@ -29,10 +29,14 @@ inline constexpr double kUnderflow = 1e-280;
 
 // Points.
 
-// What a row or constraint may be missed by, as a share of its terms.
+// What a row or constraint may be missed by, as a share of its own limit.
 inline constexpr double kFeasibilityTolerance = 1e-9;
 // The same for the points of LPs, which are repaired if they miss by more.
 inline constexpr double kStrictFeasibility = 2e-11;
+// Beyond that, what rounding the point to doubles needs: this share of a row's continuous terms.
+inline constexpr double kPointRounding = 2 * kUlp;
+// A value counts only if its rounding error is below this share of the search's tolerance.
+inline constexpr double kValueDoubt = 0.05;
 // A denominator counts as zero up to this share of its usual size.
 inline constexpr double kVanished = 1e-30;
 
@@ -60,6 +64,13 @@ inline constexpr double kDistinct = 1e-6;
 inline constexpr double kPadding = 1e-6;
 // A denominator's range is taken to be at least this share of its size wide, in choosing a shift.
 inline constexpr double kLeastSpread = 1e-4;
+// A range's end is loose, or far, if it lies this many times the variable's likely size away.
+inline constexpr double kLoose = 100;
+inline constexpr double kFar = 1e5;
+// The same for the range of a function, beside 1. Such an end is left open.
+inline constexpr double kVast = 1e15;
+// Stands for an infinite slope, as that of a root at 0.
+inline constexpr double kSteepest = 1e12;
 // An absolute floor for divisors, far from underflow.
 inline constexpr double kLeastDivisor = 1e-100;
 

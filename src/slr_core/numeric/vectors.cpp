@@ -29,6 +29,17 @@ Point to_point(std::span<const double> dense) {
   return point;
 }
 
+Point gathered(std::vector<Term> terms) {
+  std::ranges::stable_sort(terms, {}, &Term::column);
+  Point point;
+  for (const Term term : terms) {
+    if (point.empty() || point.back().column != term.column) point.push_back({term.column, 0});
+    point.back().value += term.value;
+  }
+  std::erase_if(point, [](Term term) { return term.value == 0; });
+  return point;
+}
+
 AccurateSum accurate_dot(RowView row, const Point& point, double constant) {
   AccurateSum sum;
   sum.add(constant);

@@ -23,6 +23,8 @@ double entry(const Point& point, int column);
 // a * x + b * y
 Point combine(double a, const Point& x, double b, const Point& y);
 Point to_point(std::span<const double> dense);
+// Sorts the terms, adds up those of one column, and drops zeros.
+Point gathered(std::vector<Term> terms);
 
 // A row in someone else's memory: dense when `columns` is null, else sparse with sorted columns.
 struct RowView {
@@ -42,6 +44,17 @@ struct RowView {
   template <class Visit>
   void for_each(Visit visit) const {
     for (int k = 0; k < size; ++k) {
+      if (values[k] != 0) visit(dense() ? k : columns[k], values[k]);
+    }
+  }
+
+  // The same, from a column on.
+  template <class Visit>
+  void for_each_from(int first, Visit visit) const {
+    const auto start =
+        dense() ? first
+                : static_cast<int>(std::lower_bound(columns, columns + size, first) - columns);
+    for (int k = start; k < size; ++k) {
       if (values[k] != 0) visit(dense() ? k : columns[k], values[k]);
     }
   }
@@ -73,6 +86,35 @@ struct MatrixView {
     if (starts == nullptr) return {values + static_cast<std::ptrdiff_t>(i) * width, nullptr, width};
     return {values + starts[i], columns + starts[i], starts[i + 1] - starts[i]};
   }
+
+  [[nodiscard]] MatrixView slice(int first, int count) const {
+    if (starts == nullptr) return {row(first).values, nullptr, nullptr, count, width};
+    return {values, columns, starts + first, count, width};
+  }
+};
+
+// Compressed rows in memory of their own. Adding one invalidates the views.
+class OwnedRows {
+ public:
+  // The terms are sorted by column.
+  void add(std::span<const Term> row) {
+    for (const auto [column, value] : row) {
+      columns_.push_back(column);
+      values_.push_back(value);
+    }
+    starts_.push_back(static_cast<int>(columns_.size()));
+  }
+
+  [[nodiscard]] MatrixView view() const {
+    // A sparse row is known by its columns, so those must not be null.
+    return {values_.data(), columns_.empty() ? starts_.data() : columns_.data(), starts_.data(),
+            static_cast<int>(starts_.size()) - 1};
+  }
+
+ private:
+  std::vector<double> values_;
+  std::vector<int> columns_;
+  std::vector<int> starts_{0};
 };
 
 // A sum as accurate as one in twice the precision (Ogita, Rump and Oishi, 2005).
@@ -92,6 +134,8 @@ class AccurateSum {
   }
 
   [[nodiscard]] double value() const { return std::isfinite(sum_) ? sum_ + error_ : sum_; }
+  // What `value` leaves out.
+  [[nodiscard]] double remainder() const { return sum_error(sum_, error_, value()); }
   // The sum of the terms' absolute values.
   [[nodiscard]] double size() const { return size_; }
 

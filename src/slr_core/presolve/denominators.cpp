@@ -2,11 +2,14 @@
 
 #include <optional>
 
+#include "problem/valuation.hpp"
+
 namespace slr {
 namespace {
 
 // Beyond this many ratios, one whose interval starts at 0 is not worth an LP.
 constexpr int kFewRatios = 60;
+constexpr int kBisections = 200;
 constexpr int kRoughPricings = 4;  // enough for a point that need not be optimal
 
 // What is known about the least value of a signed denominator.
@@ -14,6 +17,29 @@ struct Least {
   double bound = -kInf;          // 0 if it is within rounding of 0
   std::optional<Point> witness;  // where the value is least, or at any rate negative
 };
+
+// By bisection. Nothing if the function does not change sign by passing through zero.
+std::optional<Point> zero_between(Point a, Point b,
+                                  const std::function<double(const Point&)>& value) {
+  Interval ends{value(a), value(b)};
+  if (ends.lo > ends.hi) {
+    std::swap(a, b);
+    std::swap(ends.lo, ends.hi);
+  }
+  if (!ends.contains(0)) return std::nullopt;
+  const double spread = ends.width();
+  for (int step = 0; step < kBisections && ends.lo < 0 && ends.hi > 0; ++step) {
+    // Every other step interpolates, which is exact for an affine function.
+    const double share = step % 2 == 0 ? -ends.lo / ends.width() : 0.5;
+    Point middle = combine(1 - share, a, share, b);
+    const double found = value(middle);
+    if (std::isnan(found)) return std::nullopt;
+    (found < 0 ? ends.lo : ends.hi) = found;
+    (found < 0 ? a : b) = std::move(middle);
+  }
+  if (std::min(-ends.lo, ends.hi) > kNearZero * spread) return std::nullopt;
+  return -ends.lo < ends.hi ? a : b;
+}
 
 class Classifier {
  public:
@@ -24,13 +50,14 @@ class Classifier {
         lp_(region.lp_columns(), context),
         first_row_(region.add_rows_to(lp_)) {}
 
-  Denominators run() {
+  Denominators run(const Denominators& known) {
     Denominators all(problem_.constraint_count() + 1);
     Affine total;
     minimise({});
     for (int k = -1; k < problem_.constraint_count(); ++k) {
       for (int i = 0; i < problem_.sum(k).size() && !region_.empty; ++i) {
-        const Denominator& found = all[k + 1].emplace_back(classify({k, i}));
+        const Denominator& found = all[k + 1].emplace_back(
+            known.empty() ? classify({k, i}) : refine(known[k + 1][i], {k, i}));
         const double size = found.range.finite() ? found.range.hi : found.positive.size(sum_) + 1;
         if (size > 0) total.add(-1 / size, found.positive);
         lp_.meter().checkpoint();
@@ -84,7 +111,20 @@ class Classifier {
       }
       if (least.witness) witnesses.push_back(*least.witness);
     }
-    throw sign_fault(id, stated, witnesses);
+    throw sign_fault(id, witnesses);
+  }
+
+  Denominator refine(Denominator denominator, RatioId id) {
+    const Interval range = intersect(denominator.range, denominator.positive.range(region_.box));
+    if (!range.empty()) denominator.range = range;
+    if (denominator.range.lo > 0 || problem_.sum(id.constraint).size() > kFewRatios)
+      return denominator;
+    denominator.range.lo =
+        std::clamp(least_by_lp(denominator.positive).bound, 0.0, denominator.range.hi);
+    if (denominator.range.lo > 0 || region_.empty) return denominator;
+    const LpResult most = minimise(denominator.positive.times(-1));
+    region_.empty |= most.solved() && is_zero(most, denominator.positive);
+    return denominator;
   }
 
   Least find_least(const Denominator& denominator, RatioId id) {
@@ -104,13 +144,23 @@ class Classifier {
     return least;
   }
 
+  // Whether the last LP's bound is 0 or more but for rounding. What counts as rounding depends on
+  // the terms at points of the region, and not on how far the box reaches.
+  [[nodiscard]] bool is_zero(const LpResult& result, const Affine& expression) const {
+    double size = expression.size(lp_.point()) + expression.size(inner());
+    expression.for_each([&](int j, double value) {
+      size += std::abs(value) * std::min(region_.extent(j, 0), 1.0);
+    });
+    return result.bound + std::min(result.noise, kNearZero * size) >= 0;
+  }
+
   Least least_by_lp(const Affine& expression) {
     LpResult result = minimise(expression);
     const bool marginal = result.solved() && result.bound + result.noise < 0 &&
                           lp_.value(expression) > -kDistinct * expression.size(lp_.point());
     if (marginal && lp_.sharpen()) result = minimise(expression);
     Least least{result.bound};
-    if (result.bound <= 0 && result.bound + result.noise >= 0) least.bound = 0;
+    if (result.bound <= 0 && is_zero(result, expression)) least.bound = 0;
     const Point point = region_.variables_of(lp_.point());
     if (result.solved()) least.witness = point;
     if (result.status == LpStatus::kUnbounded && expression.slope(point) < 0) {
@@ -127,6 +177,7 @@ class Classifier {
                       .constant = sum.denominator_constants[id.index]};
     task.maximise = denominator.sign < 0;
     task.aggregate = Aggregate::kSum;
+    task.stated = nullptr;
     std::erase_if(task.constraints, [](const RatioSum& other) { return other.size() > 0; });
     const double size = denominator.range.finite() ? denominator.range.magnitude()
                                                    : denominator.positive.size(inner()) + 1;
@@ -146,7 +197,7 @@ class Classifier {
     bool always_zero = denominator.range.hi <= 0;
     if (!always_zero && !skip_lp) {
       const LpResult result = minimise(denominator.positive.times(-1));
-      always_zero = result.solved() && result.bound + result.noise >= 0;
+      always_zero = result.solved() && is_zero(result, denominator.positive);
     }
     if (always_zero && !problem_.positive_denominators) {
       Fault fault(Fault::Kind::kDenominatorZero, id);
@@ -180,18 +231,22 @@ class Classifier {
     return increasing ? least_step : whole ? 1 : 0;
   }
 
-  [[nodiscard]] Fault sign_fault(RatioId id, const Affine& stated,
-                                 const std::vector<Point>& witnesses) const {
+  [[nodiscard]] Fault sign_fault(RatioId id, const std::vector<Point>& witnesses) const {
     if (witnesses.size() < 2) return Fault(Fault::Kind::kNeedsBound, id);
-    const double first = stated.value(witnesses[0]);
-    const double second = stated.value(witnesses[1]);
-    Point point = witnesses[(first < second) ? 0 : 1];
-    if (region_.integers.empty() && problem_.atoms.empty() && first * second < 0) {
-      point =
-          combine(second / (second - first), witnesses[0], first / (first - second), witnesses[1]);
-    }
+    const RatioSum& sum = problem_.sum(id.constraint);
+    const auto value = [&](const Point& x) {
+      const Point original = region_.to_original(x);
+      return Valuation(problem_, original)
+          .form(sum.denominators.row(id.index), sum.denominator_constants[id.index])
+          .value;
+    };
+    for (const Point& witness : witnesses) region_.respect_waived(witness);
     Fault fault(Fault::Kind::kDenominatorSign, id);
-    fault.point = region_.to_dense_original(point);
+    const std::optional<Point> zero =
+        region_.integers.empty() ? zero_between(witnesses[0], witnesses[1], value) : std::nullopt;
+    fault.negative = !zero;
+    fault.point = region_.to_dense_original(
+        zero.value_or(witnesses[value(witnesses[0]) < value(witnesses[1]) ? 0 : 1]));
     return fault;
   }
 
@@ -206,8 +261,9 @@ class Classifier {
 
 }  // namespace
 
-Denominators classify_denominators(Region& region, LpContext context, const RoughSolver& search) {
-  return Classifier(region, context, search).run();
+Denominators classify_denominators(Region& region, LpContext context, const RoughSolver& search,
+                                   const Denominators& known) {
+  return Classifier(region, context, search).run(known);
 }
 
 }  // namespace slr

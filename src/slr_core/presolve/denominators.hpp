@@ -23,7 +23,8 @@ using RoughSolver = std::function<Outcome(const Problem&, double eps)>;
 
 // Intervals decide most signs and LPs the rest, unless integers or atoms call for a search. Sets
 // the region's inner point, may add rows to it or find it empty, and throws a Fault for a
-// denominator that has no one sign.
-Denominators classify_denominators(Region& region, LpContext context, const RoughSolver& search);
+// denominator that has no one sign. What is `known` from a larger region is only refined.
+Denominators classify_denominators(Region& region, LpContext context, const RoughSolver& search,
+                                   const Denominators& known = {});
 
 }  // namespace slr

@@ -39,6 +39,10 @@ std::optional<Affine> cleared(const Region& region, const RatioSum& constraint,
       .add(constraint.constant - limit, denominator.positive);
 }
 
+bool epigraph_of(const Region& region, int constraint) {
+  return std::ranges::count(region.epigraphs, constraint, &Epigraph::constraint) > 0;
+}
+
 class Formulator {
  public:
   Formulator(const Region& region, const Denominators& denominators)
@@ -48,13 +52,18 @@ class Formulator {
 
   Model run(int which_case) {
     add_objective(which_case);
-    for (int k = 0; k < problem_.constraint_count(); ++k) add_constraint(k);
+    for (int k = 0; k < problem_.constraint_count(); ++k) {
+      if (!epigraph_of(region_, k)) add_constraint(k);
+    }
+    for (const Epigraph& epigraph : region_.epigraphs) add_epigraph(epigraph);
+    add_domains();
     simplify(model_);
     for (int i = 0; i < model_.ratio_count(); ++i) {
       model_.sums[model_.ratios[i].sum].ratios.push_back(i);
     }
     for (Sum& sum : model_.sums) list_atom_uses(sum);
-    model_.open = !region_.bounded() || std::ranges::any_of(model_.ratios, &Ratio::may_vanish);
+    model_.open =
+        !region_.bounded() || std::ranges::any_of(model_.ratios, &Ratio::may_vanish) || has_pole();
     return std::move(model_);
   }
 
@@ -110,18 +119,57 @@ class Formulator {
     for (int i = 0; i < constraint.size() && !has_ratios; ++i) add_ratio({k, i}, 0, 0);
   }
 
-  void list_atom_uses(Sum& sum) const {
-    for (int j = region_.variables; j < region_.columns(); ++j) {
-      const int atom = j - region_.variables;
-      if (const double value = sum.linear.coefficient(j); value != 0) {
-        sum.atom_uses.push_back({atom, -1, value, 0});
-      }
-      for (const int i : sum.ratios) {
-        const double top = model_.ratios[i].numerator.coefficient(j);
-        const double bottom = model_.ratios[i].denominator.coefficient(j);
-        if (top != 0 || bottom != 0) sum.atom_uses.push_back({atom, i, top, bottom});
+  void add_epigraph(const Epigraph& epigraph) {
+    const RatioSum& constraint = problem_.constraints[epigraph.constraint];
+    Affine& linear = model_.sums.front().linear;
+    linear.add(epigraph.factor, region_.shifted(constraint.linear, constraint.constant));
+    if (epigraph.limit != 0) linear.add(-epigraph.factor, Affine::of_constant(epigraph.limit));
+    for (int i = 0; i < constraint.size(); ++i)
+      add_ratio({epigraph.constraint, i}, epigraph.factor, 0);
+  }
+
+  // Domains that are not linear in x become constraints.
+  void add_domains() {
+    const auto keep_nonnegative = [&](const Affine& form) {
+      if (region_.has_atoms(form) && form.range(region_.box).lo < 0) add_sum(form.times(-1));
+    };
+    for (int atom = 0; const Atom& source : problem_.atoms) {
+      for (int k = 0; const Affine& argument : region_.atom_arguments[atom++]) {
+        if (source.domain(k++, problem_.positive_denominators).lo == 0) keep_nonnegative(argument);
       }
     }
+    for (const std::vector<Denominator>& sum : denominators_) {
+      for (const Denominator& denominator : sum) {
+        if (problem_.positive_denominators && denominator.range.lo <= 0)
+          keep_nonnegative(denominator.positive);
+      }
+    }
+  }
+
+  [[nodiscard]] bool has_pole() const {
+    for (int j = region_.variables; j < region_.columns(); ++j) {
+      const Function& function = *problem_.atoms[j - region_.variables].function;
+      const bool restricted =
+          function.traits().denominator >= 0 || function.domain(0) != Interval{};
+      if (restricted && !region_.box[j].finite()) return true;
+    }
+    return false;
+  }
+
+  void list_atom_uses(Sum& sum) const {
+    if (problem_.atoms.empty()) return;
+    for (const auto [atom, value] : region_.atom_terms(sum.linear))
+      sum.atom_uses.push_back({atom, -1, value, 0});
+    for (const int i : sum.ratios) {
+      const Point top = region_.atom_terms(model_.ratios[i].numerator);
+      const Point bottom = region_.atom_terms(model_.ratios[i].denominator);
+      for (const auto [atom, value] : top)
+        sum.atom_uses.push_back({atom, i, value, entry(bottom, atom)});
+      for (const auto [atom, value] : bottom) {
+        if (entry(top, atom) == 0) sum.atom_uses.push_back({atom, i, 0, value});
+      }
+    }
+    std::ranges::stable_sort(sum.atom_uses, {}, &AtomUse::atom);
   }
 
   const Region& region_;
@@ -132,9 +180,10 @@ class Formulator {
 
 }  // namespace
 
-void add_linear_constraints(Region& region, const Denominators& denominators, LpContext context) {
+bool add_linear_constraints(Region& region, const Denominators& denominators, LpContext context) {
   const std::size_t rows_before = region.rows.size();
   for (int k = 0; k < region.problem->constraint_count(); ++k) {
+    if (epigraph_of(region, k)) continue;
     const RatioSum& constraint = region.problem->constraints[k];
     for (const auto& [sign, limit] : sides_of(constraint)) {
       const auto affine = cleared(region, constraint, denominators[k + 1], limit);
@@ -143,7 +192,9 @@ void add_linear_constraints(Region& region, const Denominators& denominators, Lp
       }
     }
   }
-  if (region.rows.size() > rows_before) find_ranges(region, context);
+  if (region.rows.size() == rows_before) return false;
+  find_ranges(region, context);
+  return true;
 }
 
 int case_count(const Problem& problem) {

@@ -55,7 +55,7 @@ struct Model {
   const Region* region = nullptr;
   std::vector<Ratio> ratios;
   std::vector<Sum> sums;
-  // Whether points can escape: to infinity, or towards a zero denominator.
+  // Whether points can escape: to infinity, or towards a pole.
   bool open = false;
 
   [[nodiscard]] int ratio_count() const { return static_cast<int>(ratios.size()); }
@@ -64,7 +64,8 @@ struct Model {
 };
 
 // Adds the constraints that are linear once multiplied by their denominator to the region's rows.
-void add_linear_constraints(Region& region, const Denominators& denominators, LpContext context);
+// Says whether there were any.
+bool add_linear_constraints(Region& region, const Denominators& denominators, LpContext context);
 
 // Minimising the least of several ratios is one case for each. Any other problem is one case.
 int case_count(const Problem& problem);

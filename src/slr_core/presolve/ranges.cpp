@@ -1,6 +1,8 @@
 #include "presolve/ranges.hpp"
 
 #include "numeric/propagate.hpp"
+#include "presolve/big_m.hpp"
+#include "presolve/loose_ends.hpp"
 
 namespace slr {
 namespace {
@@ -47,22 +49,25 @@ void propagate_rows(Region& region, const Meter& meter) {
 Point estimate_sizes(const Region& region, const std::vector<int>& unbounded) {
   std::vector<std::pair<RowView, double>> rows;
   for (const Constraint& row : region.rows) {
-    for (const Piece& piece : row.expression.pieces) rows.emplace_back(piece.row, piece.constant);
+    for (const Piece& piece : row.expression.pieces) {
+      if (!is_big_m(piece.row, *region.problem)) rows.emplace_back(piece.row, piece.constant);
+    }
   }
   const RatioSum& objective = region.problem->objective;
   for (int i = 0; i < objective.size(); ++i) {
     rows.emplace_back(objective.numerators.row(i), objective.numerator_constants[i]);
     rows.emplace_back(objective.denominators.row(i), objective.denominator_constants[i]);
   }
-  std::vector<double> log_size(region.columns(), 0.0);
-  std::vector<bool> known(region.columns(), false);
+  const int columns = region.problem->columns();
+  std::vector<double> log_size(columns, 0.0);
+  std::vector<bool> known(columns, false);
   for (int j = 0; j < region.variables; ++j) {
     known[j] = region.box[j].finite() && region.box[j].magnitude() > 0;
     if (known[j]) log_size[j] = std::ilogb(region.box[j].magnitude());
   }
   for (int pass = 0; pass < 4; ++pass) {
-    std::vector<double> total(region.columns(), 0.0);
-    std::vector<int> votes(region.columns(), 0);
+    std::vector<double> total(columns, 0.0);
+    std::vector<int> votes(columns, 0);
     for (const auto& [row, constant] : rows) {
       double sum = constant != 0 ? std::ilogb(constant) : 0;
       int count = constant != 0 ? 1 : 0;
@@ -148,19 +153,40 @@ class RangeFinder {
   double leak_ = 0;
 };
 
-}  // namespace
-
-void find_ranges(Region& region, LpContext context) {
-  propagate_rows(region, context.meter);
+// Says whether that took any LP.
+bool find_open_ends(Region& region, LpContext context) {
   std::vector<int> unbounded;
   for (int j = 0; j < region.variables; ++j) {
     if (!region.box[j].finite()) unbounded.push_back(j);
   }
-  if (region.empty || unbounded.empty()) return;
+  if (unbounded.empty()) return false;
   region.typical_sizes = estimate_sizes(region, unbounded);
-  if (region.rows.empty()) return;
+  if (region.rows.empty()) return false;
   RangeFinder(region, unbounded, context).run();
+  return true;
+}
+
+}  // namespace
+
+void find_ranges(Region& region, LpContext context) {
+  const auto restore = [&](const std::vector<Narrowing>& ranges) {
+    for (const auto& [j, range] : ranges) {
+      region.box[j] = intersect(region.box[j], range);
+      region.empty |= region.box[j].empty();
+    }
+  };
+  restore(std::exchange(region.waived, {}));
   if (!region.empty) propagate_rows(region, context.meter);
+  if (region.empty) return;
+  // An LP's bound suffers from a loose end even where its point is nowhere near it.
+  const LooseEnds ends(region);
+  const std::vector<Narrowing> loose = ends.open(region, kLoose, {});
+  const bool searched = find_open_ends(region, context);
+  restore(loose);
+  if (!region.empty && searched) propagate_rows(region, context.meter);
+  if (!region.empty && tighten_big_m(region)) propagate_rows(region, context.meter);
+  if (region.empty || region.trust.all) return;
+  region.waived = ends.open(region, kFar, region.trust.variables);
 }
 
 }  // namespace slr

@@ -5,8 +5,8 @@
 
 namespace slr {
 
-// Narrows the region's box by propagation, and by LPs where that leaves a variable unbounded.
-// May find the region empty.
+// Narrows the region's box by propagation, and by LPs where that leaves an end open or loose.
+// Tightens big-M coefficients, and waives the ends that are still far. May find the region empty.
 void find_ranges(Region& region, LpContext context);
 
 }  // namespace slr

@@ -3,8 +3,9 @@
 #include <map>
 
 #include "numeric/propagate.hpp"
+#include "presolve/aggregation.hpp"
 #include "presolve/ranges.hpp"
-#include "problem/atoms.hpp"
+#include "problem/valuation.hpp"
 
 namespace slr {
 namespace {
@@ -35,25 +36,32 @@ void add_stated_row(Region& region, RowView row, double constant, Interval bound
     // An integer that misses the row by no more than the data's rounding still counts.
     const Interval near = Interval::around(root, exact ? 0 : 4 * kUlp * std::abs(root));
     const Interval allowed = near + (coefficient > 0 ? bounds : -bounds);
-    region.box[column] = intersect(region.box[column], allowed);
+    Interval& range = region.box[column];
+    // A conflict within the rounding of the data is none: the bound that came first stands.
+    const double nearest = range.clamp(root);
+    const bool forgiven = intersect(range, allowed).empty() && !range.empty() &&
+                          std::abs(nearest - root) <= 2 * kPointRounding * std::abs(root);
+    range = forgiven ? Interval::at(nearest) : intersect(range, allowed);
   }
 }
 
 void add_stated_rows(Region& region) {
   const Problem& problem = *region.problem;
+  const auto add_linear = [&](RowView row, double constant, Interval bounds) {
+    bool linear = true;
+    row.for_each_from(region.variables, [&](int, double) { linear = false; });
+    if (linear) add_stated_row(region, row, constant, bounds);
+  };
   const auto add_all = [&](const MatrixView& matrix, const double* constants, double sign,
                            Interval bounds) {
-    for (int i = 0; i < matrix.rows; ++i) {
-      bool linear = true;
-      for (int j = region.variables; j < region.columns(); ++j) linear &= matrix.row(i).at(j) == 0;
-      if (linear) add_stated_row(region, matrix.row(i), sign * constants[i], bounds);
-    }
+    for (int i = 0; i < matrix.rows; ++i) add_linear(matrix.row(i), sign * constants[i], bounds);
   };
   add_all(problem.inequalities, problem.inequality_sides, -1, Interval::at_most(0));
   add_all(problem.equalities, problem.equality_sides, -1, Interval::at(0));
   for (const Atom& atom : problem.atoms) {
-    if (needs_nonnegative_argument(atom.kind)) {
-      add_all(atom.matrix, atom.offset, 1, Interval::at_least(0));
+    for (int k = 0; k < atom.matrix.rows; ++k) {
+      const Interval domain = atom.domain(k, problem.positive_denominators);
+      if (domain != Interval{}) add_linear(atom.matrix.row(k), atom.offset[k], domain);
     }
   }
   for (int k = -1; problem.positive_denominators && k < problem.constraint_count(); ++k) {
@@ -98,6 +106,7 @@ void shift_to_origin(Region& region) {
     region.origin.push_back({j, nearest});
     region.box[j] = region.box[j] - nearest;
   }
+  for (auto& [j, range] : region.waived) range = range - entry(region.origin, j);
   for (Constraint& row : region.rows) {
     Piece& piece = row.expression.pieces.front();
     const AccurateSum constant = accurate_dot(piece.row, region.origin, piece.constant);
@@ -108,42 +117,65 @@ void shift_to_origin(Region& region) {
 }
 
 void add_atoms(Region& region) {
-  for (int column = region.variables; const Atom& atom : region.problem->atoms) {
+  if (const auto fewer = aggregate_atoms(*region.problem, region.box)) {
+    region.problem = fewer.get();
+    region.storage.push_back(fewer);
+  }
+  shift_to_origin(region);
+  for (int index = 0; const Atom& atom : region.problem->atoms) {
     std::vector<Affine>& arguments = region.atom_arguments.emplace_back();
-    std::vector<Interval> ranges;
-    for (int k = 0; k < atom.matrix.rows; ++k) {
+    for (int k = 0; k < atom.matrix.rows; ++k)
       arguments.push_back(region.shifted(atom.matrix.row(k), atom.offset[k]));
-      ranges.push_back(arguments.back().range(region.box));
-    }
-    region.box[column] = atom_range(atom, ranges);
-    region.empty |= region.box[column++].empty();
+    const std::vector<Interval> ranges = region.argument_ranges(index++, region.box);
+    region.empty |= std::ranges::any_of(ranges, &Interval::empty);
+    region.box.push_back(region.empty ? Interval{}
+                                      : without_vast_ends(atom.function->image(ranges)));
+    region.empty |= region.box.back().empty();
   }
 }
 
 }  // namespace
 
-Region presolve_region(const Problem& problem, LpContext context) {
+Region stated_region(const Problem& problem) {
   Region region{.problem = &problem, .variables = problem.variables};
-  region.box.resize(problem.variables + problem.atoms.size(), Interval::at(0));
-  for (int j = 0; j < problem.variables; ++j) region.box[j] = {problem.lower[j], problem.upper[j]};
+  region.box.reserve(problem.columns());
+  for (int j = 0; j < problem.variables; ++j)
+    region.box.push_back({problem.lower[j], problem.upper[j]});
   add_stated_rows(region);
   join_opposite_rows(region);
-  for (int j = 0; j < problem.variables; ++j) {
-    if (problem.is_integer(j)) {
+  return region;
+}
+
+Region presolve_region(Region region, LpContext context) {
+  std::vector<Narrowing> caps;
+  for (int j = 0; j < region.variables; ++j) {
+    if (region.problem->is_integer(j)) {
       region.integers.push_back(j);
       region.box[j] = integers_in(region.box[j]);
     }
     const Interval range = region.box[j];
     region.empty |= range.empty();
-    if ((std::isfinite(range.lo) && range.lo != 0) || (std::isfinite(range.hi) && range.hi != 0)) {
-      region.capped_columns.push_back(j);
-    }
+    if ((std::isfinite(range.lo) && range.lo != 0) || (std::isfinite(range.hi) && range.hi != 0))
+      caps.push_back({j, range});
   }
   if (!region.empty) find_ranges(region, context);
   if (region.empty) return region;
-  shift_to_origin(region);
+  for (const auto& [j, range] : caps) {
+    const auto is_idle = [&](double end, double found) {
+      return end == 0 || std::abs(end) > kLoose * region.box[j].magnitude() || std::isinf(found) ||
+             std::isinf(end);
+    };
+    if (!is_idle(range.lo, region.box[j].lo) || !is_idle(range.hi, region.box[j].hi))
+      region.capped_columns.push_back(j);
+  }
   add_atoms(region);
   return region;
+}
+
+Interval without_vast_ends(Interval range) {
+  if (range.empty()) return range;
+  const double far = kVast * std::max(1.0, std::abs(range.clamp(0)));
+  return {range.lo < -far ? -kInf : range.lo, range.hi > far ? kInf : range.hi};
 }
 
 bool Region::bounded() const {
@@ -151,13 +183,43 @@ bool Region::bounded() const {
                      [](Interval range) { return range.finite(); });
 }
 
-bool Region::has_atoms(const Affine& expression) const {
-  for (int j = variables; j < columns(); ++j) {
-    for (const Piece& piece : expression.pieces) {
-      if (piece.row.at(j) != 0) return true;
-    }
+bool Region::has_atoms(const Affine& expression) const { return !atom_terms(expression).empty(); }
+
+Point Region::atom_terms(const Affine& expression) const {
+  std::vector<Term> terms;
+  for (const Piece& piece : expression.pieces) {
+    piece.row.for_each_from(variables, [&](int j, double value) {
+      terms.push_back({j - variables, piece.factor * value});
+    });
   }
-  return false;
+  return gathered(std::move(terms));
+}
+
+std::vector<Interval> Region::argument_ranges(int atom, Ranges columns) const {
+  const Atom& source = problem->atoms[atom];
+  std::vector<Interval> ranges;
+  for (int k = 0; const Affine& argument : atom_arguments[atom]) {
+    const bool constant = only_entry(source.matrix.row(k)).column == -1;
+    ranges.push_back(intersect(constant ? Interval::at(source.offset[k]) : argument.range(columns),
+                               source.domain(k, problem->positive_denominators)));
+    ++k;
+  }
+  return ranges;
+}
+
+void Region::respect_waived(const Point& x) const {
+  BoundsMatter complaint;
+  for (const auto& [j, range] : waived) {
+    if (!range.contains(entry(x, j))) complaint.variables.push_back(j);
+  }
+  if (!complaint.variables.empty()) throw std::move(complaint);
+}
+
+Affine Region::own(const Point& terms, double constant) {
+  const auto row = std::make_shared<OwnedRows>();
+  row->add(terms);
+  storage.push_back(row);
+  return {{{1, row->view().row(0), constant, std::abs(constant)}}, {}};
 }
 
 double Region::extent(int column, double value) const {
@@ -176,12 +238,35 @@ Point Region::variables_of(const Point& point) const {
   return {point.begin(), std::ranges::lower_bound(point, variables, {}, &Term::column)};
 }
 
+Point Region::with_atoms(const Point& x) const {
+  const Point original = combine(1, origin, 1, x);
+  Point point = Valuation(*problem, original).columns();
+  point.erase(point.begin(), point.begin() + std::ssize(original));
+  point.insert(point.begin(), x.begin(), x.end());
+  return point;
+}
+
 Point Region::to_original(const Point& x) const {
   Point result = combine(1, origin, 1, x);
   for (auto& [j, value] : result) {
     value = Interval{problem->lower[j], problem->upper[j]}.clamp(value);
   }
-  return result;
+  if (epigraphs.empty()) return result;
+  const Problem& stated = problem->as_stated();
+  Valuation valuation(stated, result);
+  std::vector<Term> steps;
+  for (const Epigraph& epigraph : epigraphs) {
+    const int j = epigraph.variable;
+    const RatioSum& constraint = stated.constraints[epigraph.stated_constraint];
+    const double value = entry(result, j) - valuation.total(constraint, epigraph.limit).value /
+                                                constraint.linear.at(j);
+    if (std::isfinite(value))
+      steps.push_back({j, Interval{stated.lower[j], stated.upper[j]}.clamp(value)});
+  }
+  std::erase_if(result, [&](Term term) {
+    return std::ranges::binary_search(steps, term.column, {}, &Term::column);
+  });
+  return combine(1, result, 1, steps);
 }
 
 std::vector<double> Region::to_dense_original(const Point& x) const {

@@ -4,6 +4,8 @@
 // outside an LP, and a region far from the origin loses no digits.
 #pragma once
 
+#include <memory>
+#include <set>
 #include <vector>
 
 #include "lp/linear_program.hpp"
@@ -11,6 +13,27 @@
 #include "problem/problem.hpp"
 
 namespace slr {
+
+// A variable that only one constraint limits, and so follows from the others at every optimum. It
+// is fixed, and the constraint, times `factor`, joins the objective.
+struct Epigraph {
+  int variable;
+  int constraint;
+  int stated_constraint;
+  double factor;
+  double limit;
+};
+
+// The search must start again, and this time keep the far bounds of these variables.
+struct BoundsMatter : std::exception {
+  std::vector<int> variables;
+};
+
+// Which far bounds are kept in the box. The others would spoil every scale, and are waived.
+struct Trust {
+  bool all = false;
+  std::set<int> variables;
+};
 
 struct Region {
   const Problem* problem = nullptr;
@@ -25,11 +48,24 @@ struct Region {
   Point typical_sizes;  // of unbounded variables
   Point inner;          // a mean of feasible points, without regard to integrality or atoms
   Point surrogate;      // weights of rows whose sum is likely to enclose the region closely
+  // Ranges that every feasible point respects, but with ends so far that the box leaves them open.
+  std::vector<Narrowing> waived;
+  Trust trust;
+  std::vector<Epigraph> epigraphs;
+  std::vector<std::shared_ptr<const void>> storage;  // for what is not in the caller's memory
   bool empty = false;
 
   [[nodiscard]] int columns() const { return static_cast<int>(box.size()); }
   [[nodiscard]] bool bounded() const;
   [[nodiscard]] bool has_atoms(const Affine& expression) const;
+  // The expression's terms in atoms, by the atoms' numbers.
+  [[nodiscard]] Point atom_terms(const Affine& expression) const;
+  // The ranges of an atom's arguments over a box of the columns, within the atom's domain.
+  [[nodiscard]] std::vector<Interval> argument_ranges(int atom, Ranges columns) const;
+  // Throws BoundsMatter if x lies beyond a waived end.
+  void respect_waived(const Point& x) const;
+  // terms . x + constant, as an expression that refers to memory of the region's.
+  Affine own(const Point& terms, double constant);
   // The width of a variable's range, or for an unbounded one a distance that suits its value.
   [[nodiscard]] double extent(int column, double value) const;
 
@@ -37,6 +73,8 @@ struct Region {
   [[nodiscard]] Affine shifted(RowView row, double constant) const;
   // The variables of an LP point.
   [[nodiscard]] Point variables_of(const Point& point) const;
+  // x, and then the atoms' values there, which are not finite outside their domains.
+  [[nodiscard]] Point with_atoms(const Point& x) const;
   // Within the caller's bounds exactly.
   [[nodiscard]] Point to_original(const Point& x) const;
   [[nodiscard]] std::vector<double> to_dense_original(const Point& x) const;
@@ -52,7 +90,12 @@ struct Region {
   [[nodiscard]] RowKind kind_of(const Constraint& row) const;
 };
 
-// Turns one-variable rows into bounds, finds a range for every variable that has one, and shifts.
-Region presolve_region(const Problem& problem, LpContext context);
+// The rows and bounds alone, with rows of one variable as bounds.
+Region stated_region(const Problem& problem);
+// Finds a range for every variable that has one, shifts, and adds the atoms.
+Region presolve_region(Region region, LpContext context);
+
+// Leaves open an end that is of no use to an LP.
+Interval without_vast_ends(Interval range);
 
 }  // namespace slr

@@ -1,7 +1,6 @@
 #include "presolve/sampling.hpp"
 
-#include "problem/atoms.hpp"
-#include "problem/check.hpp"
+#include "problem/valuation.hpp"
 
 namespace slr {
 namespace {
@@ -13,8 +12,9 @@ constexpr std::size_t kMostVertices = 60;
 
 void sample_atoms(Region& region, LpContext context) {
   const Problem& problem = *region.problem;
-  const auto has_domain = [](const Atom& atom) {
-    return is_callable(atom.kind) || needs_nonnegative_argument(atom.kind);
+  const auto is_foreign = [](const Atom& atom) { return atom.function->traits().foreign; };
+  const auto has_domain = [&](const Atom& atom) {
+    return is_foreign(atom) || atom.function->domain(atom.matrix.rows - 1) != Interval{};
   };
   if (std::ranges::none_of(problem.atoms, has_domain)) return;
   LinearProgram lp(region.lp_columns(), context);
@@ -25,13 +25,15 @@ void sample_atoms(Region& region, LpContext context) {
   std::vector<Point> vertices;
   for (std::size_t atom = 0; atom < problem.atoms.size(); ++atom) {
     const std::vector<Affine>& arguments = region.atom_arguments[atom];
-    const bool callable = is_callable(problem.atoms[atom].kind);
+    const bool callable = is_foreign(problem.atoms[atom]);
     for (std::size_t k = 0;
          has_domain(problem.atoms[atom]) && k < std::min(arguments.size(), kMostArguments); ++k) {
       for (const double sign : {-1.0, 1.0}) {
         const bool wanted =
             callable ? vertices.size() < kMostVertices : sign < 0 && arguments[k].value(total) <= 0;
-        if (!wanted || !lp.minimise(arguments[k].times(sign)).solved()) continue;
+        if (!wanted || region.has_atoms(arguments[k]) ||
+            !lp.minimise(arguments[k].times(sign)).solved())
+          continue;
         vertices.push_back(region.variables_of(lp.point()));
         const double share = 1 / static_cast<double>(vertices.size() + 1);
         total = combine(1 - share, total, share, vertices.back());
@@ -39,10 +41,11 @@ void sample_atoms(Region& region, LpContext context) {
     }
   }
   region.inner = total;
-  if (std::ranges::none_of(problem.atoms, is_callable, &Atom::kind)) return;
+  if (std::ranges::none_of(problem.atoms, is_foreign)) return;
   for (const Point& vertex : vertices) {
     for (const double share : {0.3, 0.65, 0.99}) {
-      with_atoms(problem, region.to_original(combine(1 - share, region.inner, share, vertex)));
+      const Point x = region.to_original(combine(1 - share, region.inner, share, vertex));
+      const Valuation calling_them(problem, x);
       context.meter.checkpoint();
     }
   }

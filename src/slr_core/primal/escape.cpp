@@ -12,10 +12,6 @@ double snapped(double value, double size) {
   return std::abs(value) <= kCancelled * size ? 0 : value;
 }
 
-double slope_along(const Affine& expression, const Point& direction) {
-  return snapped(expression.slope(direction), expression.size(direction) - expression.size({}));
-}
-
 // Scales a ray so that its integer variables are whole, if a small factor does that.
 bool make_whole(Point& ray, const Problem& problem) {
   double least = kInf;
@@ -38,26 +34,8 @@ bool make_whole(Point& ray, const Problem& problem) {
   return false;
 }
 
-// The rate at which a sum grows along the path: the factor of s, or of 1 / (1 - s).
-double growth(const Model& model, const Sum& sum, const Path& path) {
-  const bool ray = path.end == kInf;
-  const Point last = combine(1, path.start, 1, path.direction);
-  const auto leading = [&](const Affine& form) {
-    return ray ? slope_along(form, path.direction)
-               : snapped(form.value(last), form.size(last) + form.size(path.start));
-  };
-  AccurateSum total;
-  if (ray) total.add(leading(sum.linear));
-  for (const int i : sum.ratios) {
-    const Ratio& ratio = model.ratios[i];
-    if (leading(ratio.denominator) != 0) continue;
-    total.add(leading(ratio.numerator) / ratio.denominator.value(path.start));
-  }
-  return snapped(total.value(), total.size());
-}
-
-// The limit of the values, if they fall towards it, and otherwise infinity.
-double falling_limit(std::span<const double> values, double end, double size) {
+// Whether the values fall towards their limit.
+bool falls(std::span<const double> values, double end, double size) {
   // Close to a zero, each step multiplies the rounding in the ratios by 4.
   const std::size_t count = end == kInf ? values.size() : std::min(values.size(), kTrustedSteps);
   const auto noise = [&](std::size_t step) {
@@ -65,10 +43,9 @@ double falling_limit(std::span<const double> values, double end, double size) {
   };
   // The fall may come after a rise: what counts is that the end is below all that comes early.
   const std::size_t early = kLeastSteps / 2;
-  const double last = values[count - 1];
-  bool falls = last < std::ranges::min(values.first(early)) - noise(count - 1);
-  for (std::size_t k = early + 1; k < count; ++k) falls &= values[k] <= values[k - 1] + noise(k);
-  return falls ? last - std::max(values[count - 2] - last, 0.0) / 3 : kInf;
+  bool falling = values[count - 1] < std::ranges::min(values.first(early)) - noise(count - 1);
+  for (std::size_t k = early + 1; k < count; ++k) falling &= values[k] <= values[k - 1] + noise(k);
+  return falling;
 }
 
 }  // namespace
@@ -93,7 +70,11 @@ std::vector<double> walk(const Path& path, Incumbent& incumbent) {
 }
 
 EscapeSearch::EscapeSearch(const Model& model, Incumbent& incumbent, LpContext context)
-    : model_(model), incumbent_(incumbent), function_(model), lp_(*model.region, context) {}
+    : model_(model),
+      incumbent_(incumbent),
+      function_(model),
+      lp_(*model.region, context),
+      context_(context) {}
 
 Limits EscapeSearch::run() {
   start_ = incumbent_.best().x;
@@ -169,15 +150,33 @@ void EscapeSearch::try_zeros() {
     hold_other_forms(i);
     try_path(gradient_, 1);
   }
-  // A logarithm is unbounded towards the edge of its domain.
   const Region& region = *model_.region;
-  for (std::size_t atom = 0; atom < region.atom_arguments.size(); ++atom) {
-    if (region.problem->atoms[atom].kind != AtomKind::kLog || ++tried > kMostRatios) continue;
-    const Affine& argument = region.atom_arguments[atom].front();
-    lp_.start_from(start_, 1);
-    lp_.require_change(argument, Interval::at(-argument.value(start_)));
-    try_path(gradient_, 1);
+  for (int atom = 0; const Atom& source : region.problem->atoms) {
+    const bool bounded = region.box[region.variables + atom].finite();
+    for (int k = 0; const Affine& argument : region.atom_arguments[atom++]) {
+      const bool has_edge =
+          k == source.function->traits().denominator || source.function->domain(k).lo == 0;
+      if (has_edge && !bounded && ++tried <= kMostRatios) try_pole(argument);
+      ++k;
+    }
   }
+}
+
+// Towards a zero of an affine argument, and for any other, towards where its own variables end.
+void EscapeSearch::try_pole(const Affine& argument) {
+  lp_.start_from(start_, model_.region->bounded() ? 1 : 16);
+  if (!model_.region->has_atoms(argument))
+    lp_.require_change(argument, Interval::at(-argument.value(start_)));
+  try_path(gradient_, 1);
+}
+
+bool EscapeSearch::crosses_waived_bound(const Path& path, BoundsMatter& complaint) const {
+  for (const auto& [j, range] : model_.region->waived) {
+    const double step = entry(path.direction, j);
+    if (step != 0 && !range.contains(entry(path.start, j) + path.end * step))
+      complaint.variables.push_back(j);
+  }
+  return !complaint.variables.empty();
 }
 
 void EscapeSearch::try_path(const Affine& objective, double end) {
@@ -186,46 +185,71 @@ void EscapeSearch::try_path(const Affine& objective, double end) {
   if (!direction || direction->empty()) return;
   const bool walkable = end < kInf || make_whole(*direction, *model_.region->problem);
   const Path path{start_, std::move(*direction), end};
-  if (!walkable) {
-    // The data are rational, so some huge multiple of the ray is whole.
-    limits_.unbounded = model_.region->problem->atoms.empty() && falls_without_end(path, {});
-    return;
-  }
-
-  Incumbent walker = incumbent_;
-  const std::vector<double> values = walk(path, walker);
-  if (std::ssize(values) >= kLeastSteps && falls_without_end(path, values)) {
+  const std::optional<Interval> limit = limit_along(*model_.region, path);
+  BoundsMatter complaint;
+  const bool barred = crosses_waived_bound(path, complaint);
+  if (limit && limit->hi == -kInf) {
+    if (barred) throw std::move(complaint);
     limits_.unbounded = true;
-    return;
   }
-  incumbent_.adopt(walker.best());
-  if (std::ssize(values) < kLeastSteps) return;
-  limits_.least = std::min(limits_.least, falling_limit(values, end, walker.best().size));
+  if (!walkable || limits_.unbounded) return;
+  const std::vector<double> values = walk(path, incumbent_);
+  if (limit && !barred && std::ssize(values) >= kLeastSteps &&
+      falls(values, end, incumbent_.best().size)) {
+    limits_.least = std::min(limits_.least, limit->hi);
+  }
 }
 
-bool EscapeSearch::falls_without_end(const Path& path, const std::vector<double>& values) const {
+// An LP keeps each ratio and linear part at most where it is, and the atoms' arguments as they are.
+void EscapeSearch::moderate() {
   const Region& region = *model_.region;
-  const bool complete = std::ssize(values) > kSteps;
-  if (!region.problem->atoms.empty()) {
-    // There is no formula, so ask that over the last steps the objective falls no slower.
-    bool falls = complete;
-    for (std::size_t k = values.size() - kLeastSteps + 2; k < values.size(); ++k) {
-      const double fall = values[k - 2] - values[k - 1];
-      falls &= fall > kDistinct * std::abs(values[k]) && values[k - 1] - values[k] >= 0.99 * fall;
+  const Point x = incumbent_.best().x;
+  const auto reach = [&](const Point& point) {
+    double most = 0;
+    for (const auto [j, value] : point) {
+      if (!region.box[j].finite()) most = std::max(most, std::abs(value) / region.extent(j, 0));
     }
-    return falls || (values.back() < -1e100 && std::ranges::is_sorted(values, std::greater{}));
-  }
-  const auto recedes = [&](const Constraint& row) {
-    return row.bounds.contains(slope_along(row.expression, path.direction));
+    return most;
   };
-  if (path.end == kInf && !std::ranges::all_of(region.rows, recedes)) return false;
-  double largest = -kInf;
-  for (int sum = 1; sum < model_.sum_count(); ++sum) {
-    const double rate = growth(model_, model_.sums[sum], path);
-    if (model_.is_constraint(sum) && (rate > 0 || !complete)) return false;
-    if (!model_.is_constraint(sum)) largest = std::max(largest, rate);
+  if (reach(x) <= kLoose) return;
+  LinearProgram lp(region.lp_columns(), context_);
+  region.add_rows_to(lp);
+  Affine distance;
+  for (int j = 0; j < region.columns(); ++j) {
+    const double value = entry(x, j);
+    if (j >= region.variables || region.problem->is_integer(j)) {
+      lp.box().set(j, Interval::at(value));
+    } else if (!region.box[j].finite()) {
+      lp.box().narrow(j, value > 0   ? Interval::at_least(0)
+                         : value < 0 ? Interval::at_most(0)
+                                     : Interval::at(0));
+      distance.add((value > 0 ? 1 : -1) / region.extent(j, 0), j);
+    }
   }
-  return growth(model_, model_.sums[0], path) + (largest > -kInf ? largest : 0) < 0;
+  const auto hold = [&](const Affine& form, bool exactly) {
+    lp.add_row(form, {exactly ? form.value(x) : -kInf, form.value(x)});
+  };
+  for (const Sum& sum : model_.sums) hold(sum.linear, false);
+  for (const std::vector<Affine>& arguments : region.atom_arguments) {
+    for (const Affine& argument : arguments) hold(argument, true);
+  }
+  for (const Ratio& ratio : model_.ratios) {
+    const double bottom = ratio.denominator.value(x);
+    if (region.has_atoms(ratio.numerator) || region.has_atoms(ratio.denominator)) {
+      hold(ratio.numerator, false);
+      hold(ratio.denominator, true);
+      continue;
+    }
+    lp.add_row(Affine(ratio.numerator).add(-ratio.numerator.value(x) / bottom, ratio.denominator),
+               Interval::at_most(0));
+    if (ratio.may_vanish())
+      lp.add_row(ratio.denominator,
+                 Interval::at_least(std::min(bottom, ratio.near_zero / kNearZero)));
+  }
+  if (!lp.minimise(distance).solved()) return;
+  const Point nearer = region.variables_of(lp.point());
+  if (reach(nearer) < 0.1 * reach(x))
+    incumbent_.prefer(incumbent_.assess(nearer, Incumbent::kLenient));
 }
 
 }  // namespace slr

@@ -1,23 +1,18 @@
 // Paths that leave the feasible set: to infinity, or to a point where a denominator is zero.
 //
 // The objective can be unbounded only along such a path, and only there can its infimum be missed.
-// LPs propose paths from the incumbent, and each is then walked in geometric steps.
+// LPs propose paths from the incumbent, and each is walked in geometric steps for its points.
+// What it shows about the infimum is then proven, or left out.
 #pragma once
 
 #include <vector>
 
 #include "primal/incumbent.hpp"
+#include "primal/path.hpp"
 #include "primal/smooth_model.hpp"
 #include "primal/step_lp.hpp"
 
 namespace slr {
-
-// x + s * direction, for s from 0 up to but excluding `end`, which is 1 or infinite.
-struct Path {
-  Point start;
-  Point direction;
-  double end;
-};
 
 struct Limits {
   bool unbounded = false;
@@ -38,6 +33,8 @@ class EscapeSearch {
  public:
   EscapeSearch(const Model& model, Incumbent& incumbent, LpContext context);
 
+  // Moves a far incumbent towards the origin, as long as nothing gets worse.
+  void moderate();
   // Tries paths from the incumbent, which must exist.
   Limits run();
 
@@ -47,12 +44,14 @@ class EscapeSearch {
   void try_zeros();
   void hold_other_forms(int ratio);
   void try_path(const Affine& objective, double end);
-  [[nodiscard]] bool falls_without_end(const Path& path, const std::vector<double>& values) const;
+  void try_pole(const Affine& argument);
+  [[nodiscard]] bool crosses_waived_bound(const Path& path, BoundsMatter& complaint) const;
 
   const Model& model_;
   Incumbent& incumbent_;
   SmoothModel function_;
   StepLp lp_;
+  LpContext context_;
 
   Point start_;
   Affine gradient_;

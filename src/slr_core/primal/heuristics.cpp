@@ -95,6 +95,14 @@ void Heuristics::explore(const Point& x) {
   descend_from(x);
 }
 
+void Heuristics::moderate() {
+  if (!incumbent_.best().found() || model_.region->bounded()) return;
+  const Point before = incumbent_.best().x;
+  get(escapes_).moderate();
+  if (!combine(1, before, -1, incumbent_.best().x).empty())
+    descend_from(Point(incumbent_.best().x));
+}
+
 void Heuristics::find_limits() {
   if (!incumbent_.best().found()) return;
   limits_.merge(get(escapes_).run());

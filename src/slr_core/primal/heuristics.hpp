@@ -28,6 +28,8 @@ class Heuristics {
   // Tries the paths out of an open model from the incumbent.
   void find_limits();
 
+  // Among points as good as the incumbent, looks for one less far out, and descends from there.
+  void moderate();
   [[nodiscard]] const Limits& limits() const { return limits_; }
 
  private:

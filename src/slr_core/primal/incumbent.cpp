@@ -12,40 +12,83 @@ bool Incumbent::round_integers(Point& x) const {
   return true;
 }
 
-bool Incumbent::is_feasible(const Point& x, const Point& original, double tolerance) const {
+// Far from the origin a row's limit is large, and the shifted row is the stricter test.
+bool Incumbent::meets_region(const Point& x, double tolerance) const {
   const auto holds = [&](const Constraint& row) {
     const double excess = row.bounds.excess(row.expression.value(x));
     return excess <= 0 ||
-           excess <= tolerance * (row.expression.size(x) + 1e-4 * row.expression.constant_size());
+           excess <= tolerance * (row.expression.size(x) + row.expression.constant_size() / kFar) +
+                         2 * kCoefficientError * row.expression.constant_size();
   };
-  const Problem& problem = *region_.problem;
-  return std::ranges::all_of(region_.rows, holds) && meets_rows(problem, original) &&
-         meets_constraints(problem, original, tolerance);
+  return std::ranges::all_of(region_.rows, holds);
+}
+
+Solution Incumbent::judge(Point x, double tolerance, double to_beat,
+                          std::optional<Point>& near_miss) const {
+  if (!round_integers(x)) return {};
+  const Problem& problem = region_.problem->as_stated();
+  const bool beyond = std::ranges::any_of(region_.waived, [&](const Narrowing& waived) {
+    return !waived.range.contains(entry(x, waived.column));
+  });
+  const Point original = beyond ? combine(1, region_.origin, 1, x) : region_.to_original(x);
+  Valuation valuation(problem, original);
+  const Number objective = evaluate(problem, valuation).objective;
+  if (!(objective.value < to_beat)) return {};
+  const Fit fit =
+      meets_region(x, tolerance) ? check_fit(problem, valuation, tolerance) : Fit::kMissed;
+  if (!is_reliable(objective, fit == Fit::kMissed ? Fit::kMet : fit,
+                   options_.tolerance(objective.value)))
+    return {};
+  if (fit == Fit::kMissed || (fit == Fit::kRepairable && tolerance < kLenient)) {
+    near_miss = std::move(x);
+    return {};
+  }
+  return {std::move(x), objective.value, objective.size};
 }
 
 Solution Incumbent::assess(Point x, double tolerance) const {
-  if (!round_integers(x)) return {};
-  const Point original = with_atoms(*region_.problem, region_.to_original(x));
-  const Evaluation evaluation = evaluate(*region_.problem, original);
-  if (!is_feasible(x, original, tolerance)) return {};
-  return {std::move(x), evaluation.value, evaluation.size};
+  std::optional<Point> unused;
+  return judge(std::move(x), tolerance, kInf, unused);
 }
 
 bool Incumbent::offer(Point x, double tolerance) {
-  if (!round_integers(x)) return false;
-  const Point original = with_atoms(*region_.problem, region_.to_original(x));
-  const Evaluation evaluation = evaluate(*region_.problem, original);
-  if (!(evaluation.value < best_.value)) return false;
-  if (!is_feasible(x, original, tolerance)) {
-    near_miss_ = std::move(x);
-    return false;
-  }
-  adopt({std::move(x), evaluation.value, evaluation.size});
-  return true;
+  const Solution solution = judge(std::move(x), tolerance, best_.value, near_miss_);
+  const double before = best_.value;
+  adopt(solution);
+  return best_.value < before;
+}
+
+double Incumbent::settle(const Point& x) {
+  offer(x, kLenient);
+  const Problem& problem = region_.problem->as_stated();
+  const Point original = region_.to_original(x);
+  Valuation valuation(problem, original);
+  const Number objective = evaluate(problem, valuation).objective;
+  const bool missed = check_fit(problem, valuation) == Fit::kMissed;
+  if (valuation.state() == Valuation::State::kBeyondDoubles) return -kInf;
+  if (valuation.state() == Valuation::State::kUndefined || missed || !meets_region(x, kLenient))
+    return kInf;
+  return objective.value < kInf ? objective.value - 8 * objective.error - 2 * kUlp * objective.size
+                                : -kInf;
+}
+
+void Incumbent::prefer(const Solution& other) {
+  if (!(other.value <= best_.value + std::min(kCancelled * best_.size, kValueDoubt * tolerance())))
+    return;
+  adopt(other);
+  best_ = other;
 }
 
 void Incumbent::adopt(const Solution& other) {
   if (!(other.value < best_.value)) return;
+  if (!region_.waived.empty()) {
+    const auto holds = [&](const Narrowing& waived) {
+      return waived.range.contains(entry(other.x, waived.column));
+    };
+    // A slight gain is not worth starting again for.
+    if (!(other.value < cutoff_) && !std::ranges::all_of(region_.waived, holds)) return;
+    region_.respect_waived(other.x);
+  }
   best_ = other;
   // No bound can come closer to a value than the rounding of its terms. If the tolerance asks for
   // that, the search stops short and the final gap shows it.

@@ -26,11 +26,18 @@ class Incumbent {
 
   Incumbent(const Region& region, const Options& options) : region_(region), options_(options) {}
 
-  // Takes the point if it is feasible and better.
+  // Takes the point if it is feasible and better. Throws BoundsMatter if only a waived bound is not
+  // met.
   bool offer(Point x, double tolerance = kStrict);
   void adopt(const Solution& other);
+  // Takes a point that is better in some other way, if its value is as good but for rounding.
+  void prefer(const Solution& other);
   // The point with its value, which is infinite unless it is feasible.
   [[nodiscard]] Solution assess(Point x, double tolerance = kStrict) const;
+
+  // Offers a point of which nothing near is left to search. Returns a bound on its value, which is
+  // infinite if it is infeasible.
+  double settle(const Point& x);
 
   [[nodiscard]] const Solution& best() const { return best_; }
   // Where paths start: the best point, or until there is one the inner point.
@@ -48,7 +55,10 @@ class Incumbent {
 
  private:
   bool round_integers(Point& x) const;
-  [[nodiscard]] bool is_feasible(const Point& x, const Point& original, double tolerance) const;
+  // `near_miss` is set if only the feasibility is wanting.
+  [[nodiscard]] Solution judge(Point x, double tolerance, double to_beat,
+                               std::optional<Point>& near_miss) const;
+  [[nodiscard]] bool meets_region(const Point& x, double tolerance) const;
 
   const Region& region_;
   const Options& options_;

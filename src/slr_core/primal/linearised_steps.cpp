@@ -11,23 +11,50 @@ constexpr double kLeastGain = 1e-4;    // of the tolerance
 }  // namespace
 
 LinearisedSteps::LinearisedSteps(const Model& model, Incumbent& incumbent, LpContext context)
-    : model_(model), incumbent_(incumbent), function_(model), lp_(*model.region, context) {}
+    : region_(*model.region),
+      incumbent_(incumbent),
+      meter_(context.meter),
+      lp_(*model.region, context) {}
 
-std::optional<Point> LinearisedSteps::step_from(const Point& x, double radius) {
-  const std::vector<double> forms = function_.forms_at(x);
-  const double largest = function_.objective(forms) - function_.value(0, forms);
-  std::vector<double> gradient(forms.size());
-  lp_.start_from(x, radius);
-  for (int sum = model_.sum_count() - 1; sum >= 0; --sum) {
-    const double value = function_.value(sum, forms, gradient);
-    if (value == kInf) return std::nullopt;
-    if (model_.is_constraint(sum)) {
-      lp_.require_change(function_.in_variables(gradient), Interval::at_most(-value));
-    } else if (sum > 0) {
-      lp_.add_to_maximum(function_.in_variables(gradient), value - largest);
+// Of the formulas as the user wrote them, since those are what the point has to meet.
+std::optional<LinearisedSteps::Linearisation> LinearisedSteps::linearise_at(const Point& x) const {
+  const Problem& problem = region_.problem->as_stated();
+  const Point original = region_.to_original(x);
+  Valuation valuation(problem, original);
+  Linearisation linear{objective_pieces(problem, valuation), {}};
+  for (int k = 0; k < problem.constraint_count(); ++k) {
+    const RatioSum& constraint = problem.constraints[k];
+    Point gradient = valuation.gradient(constraint);
+    meter_.charge(200 + 100 * static_cast<double>(gradient.size()));
+    const auto epigraph = std::ranges::find(region_.epigraphs, k, &Epigraph::stated_constraint);
+    if (epigraph != region_.epigraphs.end()) {
+      for (Tangent& piece : linear.objective)
+        piece.gradient = combine(1, piece.gradient, epigraph->factor, gradient);
+      continue;
     }
+    const double limit = constraint.bounds.clamp(valuation.total(constraint).value);
+    const Number rest = valuation.total(constraint, limit);
+    Interval change{constraint.bounds.lo - limit - rest.value,
+                    constraint.bounds.hi - limit - rest.value};
+    if (change.excess(0) <= 0.25 * kPointRounding * rest.sway)
+      change = change.fixed() ? Interval::at(0) : hull(change, Interval::at(0));
+    linear.rows.push_back({Affine::of(std::move(gradient)), change});
   }
-  const std::optional<Point> step = lp_.minimise(function_.in_variables(gradient));
+  if (valuation.state() != Valuation::State::kDefined) return std::nullopt;
+  return linear;
+}
+
+std::optional<Point> LinearisedSteps::step_from(const Point& x, const Linearisation& linear,
+                                                double radius, bool forgiving) {
+  lp_.start_from(x, radius, forgiving);
+  for (const Row& row : linear.rows) lp_.require_change(row.gradient, row.change);
+  Affine objective = Affine::of(linear.objective.front().gradient);
+  if (linear.objective.size() > 1) {
+    objective = {};
+    for (const Tangent& piece : linear.objective)
+      lp_.add_to_maximum(Affine::of(piece.gradient), piece.value - linear.objective.front().value);
+  }
+  const std::optional<Point> step = lp_.minimise(objective);
   if (!step) return std::nullopt;
   Point next = combine(1, x, 1, *step);
   // What is left of a variable that stepped to 0 would violate a row with no other terms.
@@ -38,43 +65,49 @@ std::optional<Point> LinearisedSteps::step_from(const Point& x, double radius) {
 }
 
 // No shorter step can mend the worst of the linearised violations.
-double LinearisedSteps::least_radius(const Point& x) {
-  const Region& region = *model_.region;
+double LinearisedSteps::least_radius(const Point& x, const Linearisation& linear) const {
   double radius = 0;
   const auto require = [&](const Affine& expression, double excess) {
     if (!(excess > 0)) return;
     double reach = 0;
     expression.for_each([&](int j, double value) {
-      if (j >= region.variables || region.problem->is_integer(j)) return;
-      reach += std::abs(value) * region.extent(j, entry(x, j));
+      if (j >= region_.variables || region_.problem->is_integer(j)) return;
+      reach += std::abs(value) * region_.extent(j, entry(x, j));
     });
-    if (reach > 0) radius = std::max(radius, excess / reach);
+    if (reach > 0) radius = std::max({radius, excess / reach, kUlp * expression.size(x) / reach});
   };
-  for (const Constraint& row : region.rows) {
-    require(row.expression, row.bounds.excess(row.expression.value(x)));
-  }
-  const std::vector<double> forms = function_.forms_at(x);
-  std::vector<double> gradient(forms.size());
-  for (int sum = 1; sum < model_.sum_count(); ++sum) {
-    if (!model_.is_constraint(sum)) continue;
-    const double value = function_.value(sum, forms, gradient);
-    if (value < kInf) require(function_.in_variables(gradient), value);
-  }
+  for (const Constraint& row : region_.rows) require(row.expression, lp_.miss(row, x));
+  for (const Row& row : linear.rows) require(row.gradient, row.change.excess(0));
   return radius;
 }
 
 Solution LinearisedSteps::restore_feasibility(Point x) {
+  // An LP's rounding leaves traces of variables that should be 0.
+  Point clean = x;
+  std::erase_if(clean, [&](Term term) {
+    return std::abs(term.value) <= kNoise * region_.extent(term.column, 0);
+  });
+  if (clean.size() < x.size()) {
+    if (Solution solution = incumbent_.assess(std::move(clean)); solution.found()) return solution;
+  }
+  Point last = x;
   for (int k = 0; k < kRepairSteps; ++k) {
     if (Solution solution = incumbent_.assess(x); solution.found()) return solution;
+    const std::optional<Linearisation> linear = linearise_at(x);
+    if (!linear && k == 0) break;
+    if (!linear) {
+      x = combine(0.5, last, 0.5, x);  // the step has left a domain
+      continue;
+    }
     std::optional<Point> next;
-    double radius = 3 * least_radius(x);
+    double radius = 3 * least_radius(x, *linear);
     if (radius == 0) break;
     for (int attempt = 0; attempt < 5 && !next && radius < 16; ++attempt) {
-      next = step_from(x, radius);
+      next = step_from(x, *linear, radius, attempt > 1 && radius < kNearZero);
       radius *= 16;
     }
     if (!next) break;
-    x = std::move(*next);
+    last = std::exchange(x, std::move(*next));
   }
   return incumbent_.assess(std::move(x), Incumbent::kLenient);
 }
@@ -85,7 +118,8 @@ void LinearisedSteps::descend() {
   double radius = 0.1;
   for (int k = 0; k < kDescentSteps && radius > kLeastRadius; ++k) {
     const Solution before = incumbent_.best();
-    const std::optional<Point> next = step_from(before.x, radius);
+    const std::optional<Linearisation> linear = linearise_at(before.x);
+    const std::optional<Point> next = linear ? step_from(before.x, *linear, radius) : std::nullopt;
     if (!next) return;
     if (combine(1, *next, -1, before.x).empty()) return;
     incumbent_.adopt(restore_feasibility(*next));

@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "presolve/model.hpp"
 #include "primal/incumbent.hpp"
-#include "primal/smooth_model.hpp"
 #include "primal/step_lp.hpp"
 
 namespace slr {
@@ -20,13 +20,26 @@ class LinearisedSteps {
   void descend();
 
  private:
-  std::optional<Point> step_from(const Point& x, double radius);
-  double least_radius(const Point& x);
+  // A constraint's gradient, and the changes that would meet it.
+  struct Row {
+    Affine gradient;
+    Interval change;
+  };
+
+  struct Linearisation {
+    std::vector<Tangent> objective;
+    std::vector<Row> rows;
+  };
+
+  [[nodiscard]] std::optional<Linearisation> linearise_at(const Point& x) const;
+  std::optional<Point> step_from(const Point& x, const Linearisation& linear, double radius,
+                                 bool forgiving = false);
+  [[nodiscard]] double least_radius(const Point& x, const Linearisation& linear) const;
   Solution restore_feasibility(Point x);
 
-  const Model& model_;
+  const Region& region_;
   Incumbent& incumbent_;
-  SmoothModel function_;
+  Meter& meter_;
   StepLp lp_;
 };
 

@@ -1,6 +1,6 @@
 #include "primal/smooth_model.hpp"
 
-#include "problem/atoms.hpp"
+#include <set>
 
 namespace slr {
 
@@ -13,11 +13,27 @@ SmoothModel::SmoothModel(const Model& model) : model_(model) {
   const Region& region = *model.region;
   for (std::size_t atom = 0; atom < region.atom_arguments.size(); ++atom) {
     first_argument_.push_back(form_count());
-    if (region.problem->atoms[atom].kind == AtomKind::kResidual) continue;
+    if (region.problem->atoms[atom].function->traits().phantom) continue;
     for (const Affine& argument : region.atom_arguments[atom]) forms_.push_back(&argument);
   }
   first_argument_.push_back(form_count());
+  needed_.resize(model.sum_count());
+  if (region.atom_arguments.empty()) return;
+  for (const Affine* form : forms_) atom_terms_.push_back(region.atom_terms(*form));
+  for (int sum = 0; sum < model.sum_count(); ++sum) {
+    std::set<int, std::greater<>> atoms;
+    for (const AtomUse& use : model.sums[sum].atom_uses) atoms.insert(use.atom);
+    for (const int atom : atoms) {
+      for (int k = first_argument_[atom]; k < first_argument_[atom + 1]; ++k) {
+        for (const Term term : atom_terms_[k]) atoms.insert(term.column);
+      }
+    }
+    needed_[sum].assign(atoms.rbegin(), atoms.rend());
+  }
+  full_.resize(forms_.size());
   atom_gradients_.resize(forms_.size());
+  atom_values_.resize(region.atom_arguments.size());
+  adjoints_.resize(region.atom_arguments.size());
 }
 
 std::vector<double> SmoothModel::forms_at(const Point& x) const {
@@ -27,26 +43,55 @@ std::vector<double> SmoothModel::forms_at(const Point& x) const {
   return values;
 }
 
-void SmoothModel::add_atom_terms(int sum, std::span<const double> forms) {
-  full_.assign(forms.begin(), forms.begin() + first_argument_.front());
-  int atom = -1;
-  double value = 0;
-  for (const AtomUse& use : model_.sums[sum].atom_uses) {
-    if (std::exchange(atom, use.atom) != use.atom) {
-      const int first = first_argument_[atom];
-      const int count = first_argument_[atom + 1] - first;
-      value = evaluate_atom(model_.region->problem->atoms[atom], forms.subspan(first, count),
-                            std::span(atom_gradients_).subspan(first, count));
+// False outside a domain.
+bool SmoothModel::add_atom_terms(int sum, std::span<const double> forms) {
+  const auto complete = [&](int k) {
+    full_[k] = forms[k];
+    for (const auto [atom, value] : atom_terms_[k]) full_[k] += value * atom_values_[atom];
+  };
+  for (const int atom : needed_[sum]) {
+    const Function& function = *model_.region->problem->atoms[atom].function;
+    const int first = first_argument_[atom];
+    const int count = first_argument_[atom + 1] - first;
+    for (int k = first; k < first + count; ++k) {
+      complete(k);
+      // A row keeps a linear argument within its domain, up to the tolerance of rows.
+      if (atom_terms_[k].empty()) full_[k] = function.domain(k - first).clamp(full_[k]);
     }
-    full_[use.ratio < 0 ? sum : numerator(use.ratio)] += use.in_numerator * value;
-    if (use.ratio >= 0) full_[denominator(use.ratio)] += use.in_denominator * value;
+    atom_values_[atom] = function.value(Numbers(full_).subspan(first, count),
+                                        std::span(atom_gradients_).subspan(first, count));
+    if (!std::isfinite(atom_values_[atom])) return false;
+  }
+  complete(sum);
+  for (const int i : model_.sums[sum].ratios) {
+    complete(numerator(i));
+    complete(denominator(i));
+  }
+  return true;
+}
+
+void SmoothModel::pass_back(int sum, std::span<double> gradient) {
+  const auto add = [&](int k) {
+    for (const auto [atom, value] : atom_terms_[k]) adjoints_[atom] += gradient[k] * value;
+  };
+  add(sum);
+  for (const int i : model_.sums[sum].ratios) {
+    add(numerator(i));
+    add(denominator(i));
+  }
+  for (auto atom = needed_[sum].rbegin(); atom != needed_[sum].rend(); ++atom) {
+    const double adjoint = std::exchange(adjoints_[*atom], 0);
+    for (int k = first_argument_[*atom]; k < first_argument_[*atom + 1]; ++k) {
+      const double slope = atom_gradients_[k];
+      gradient[k] = adjoint * (std::isinf(slope) ? std::copysign(kSteepest, slope) : slope);
+      add(k);
+    }
   }
 }
 
 double SmoothModel::value(int sum, std::span<const double> forms, std::span<double> gradient) {
-  const std::vector<AtomUse>& uses = model_.sums[sum].atom_uses;
-  if (!uses.empty()) {
-    add_atom_terms(sum, forms);
+  if (!needed_[sum].empty()) {
+    if (!add_atom_terms(sum, forms)) return kInf;
     forms = full_;
   }
   std::ranges::fill(gradient, 0.0);
@@ -64,15 +109,7 @@ double SmoothModel::value(int sum, std::span<const double> forms, std::span<doub
   if (gradient.empty()) return total;
 
   gradient[sum] = 1;
-  for (const AtomUse& use : uses) {
-    const double weight = use.ratio < 0 ? use.in_numerator
-                                        : use.in_numerator * gradient[numerator(use.ratio)] +
-                                              use.in_denominator * gradient[denominator(use.ratio)];
-    for (int k = first_argument_[use.atom]; k < first_argument_[use.atom + 1]; ++k) {
-      // A square root is infinitely steep at 0.
-      gradient[k] += weight * std::clamp(atom_gradients_[k], -1e12, 1e12);
-    }
-  }
+  if (!needed_[sum].empty()) pass_back(sum, gradient);
   return std::ranges::all_of(gradient, [](double g) { return std::isfinite(g); }) ? total : kInf;
 }
 

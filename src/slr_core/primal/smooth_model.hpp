@@ -30,13 +30,18 @@ class SmoothModel {
  private:
   [[nodiscard]] int numerator(int ratio) const { return model_.sum_count() + 2 * ratio; }
   [[nodiscard]] int denominator(int ratio) const { return numerator(ratio) + 1; }
-  void add_atom_terms(int sum, std::span<const double> forms);
+  bool add_atom_terms(int sum, std::span<const double> forms);
+  void pass_back(int sum, std::span<double> gradient);
 
   const Model& model_;
   std::vector<const Affine*> forms_;
   std::vector<int> first_argument_;  // by atom, and then the end
 
-  std::vector<double> full_;  // the forms with their atoms' terms
+  std::vector<Point> atom_terms_;         // by form
+  std::vector<std::vector<int>> needed_;  // by sum: its atoms and theirs, in rising order
+  std::vector<double> full_;              // the forms with their atoms' terms
+  std::vector<double> atom_values_;
+  std::vector<double> adjoints_;
   std::vector<double> atom_gradients_;
 };
 

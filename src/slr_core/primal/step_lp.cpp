@@ -2,6 +2,17 @@
 
 namespace slr {
 
+namespace {
+
+double accurate_value(const Affine& expression, const Point& x) {
+  AccurateSum total;
+  for (const Piece& piece : expression.pieces)
+    total.add_product(piece.factor, accurate_dot(piece.row, x, piece.constant).value());
+  return total.value();
+}
+
+}  // namespace
+
 StepLp::StepLp(const Region& region, LpContext context)
     : region_(region),
       lp_(region.lp_columns(), context),
@@ -18,7 +29,18 @@ void StepLp::reset() {
   for (int j = region_.variables; j < region_.columns(); ++j) lp_.box().set(j, Interval::at(0));
 }
 
-void StepLp::start_from(const Point& x, double radius) {
+double StepLp::rounding(const Constraint& row, const Point& x) const {
+  const Affine& expression = row.expression;
+  return 0.25 * kPointRounding *
+         (expression.size(x) + expression.size(region_.origin) - 2 * expression.size({}));
+}
+
+double StepLp::miss(const Constraint& row, const Point& x) const {
+  return row.bounds.excess(accurate_value(row.expression, x)) -
+         (row.bounds.fixed() ? rounding(row, x) : 0);
+}
+
+void StepLp::start_from(const Point& x, double radius, bool forgiving) {
   reset();
   for (int j = 0; j < region_.variables; ++j) {
     const double value = entry(x, j);
@@ -28,10 +50,18 @@ void StepLp::start_from(const Point& x, double radius) {
         j, {std::clamp(range.lo - value, -reach, 0.0), std::clamp(range.hi - value, 0.0, reach)});
   }
   for (int index = first_row_; const Constraint& row : region_.rows) {
-    const double value = row.expression.value(x);
-    // A row that holds up to rounding holds: no step could do better.
-    const bool holds = row.bounds.excess(value) <= 8 * kUlp * row.expression.size(x);
-    lp_.rewrite_row(index++, {}, row.bounds - (holds ? row.bounds.clamp(value) : value));
+    const double value = accurate_value(row.expression, x);
+    const double excess = row.bounds.excess(value);
+    const double slack = excess > 0 || forgiving ? rounding(row, x) : 0;
+    Interval change{row.bounds.lo - value, row.bounds.hi - value};
+    if (forgiving) {
+      change = change + Interval::around(0, 2 * slack);
+    } else if (row.bounds.fixed()) {
+      if (excess <= slack) change = Interval::at(0);  // no step could do better
+    } else {
+      change = {change.lo + slack, change.hi - slack};  // aims inside, so that rounding stays there
+    }
+    lp_.rewrite_row(index++, {}, change);
   }
 }
 

@@ -14,7 +14,12 @@ class StepLp {
   StepLp(const Region& region, LpContext context);
 
   // Steps into the region of at most `radius` times each variable's extent. Integers stay put.
-  void start_from(const Point& x, double radius);
+  // With `forgiving`, the rows may be missed by as much as rounding the point needs.
+  void start_from(const Point& x, double radius, bool forgiving = false);
+  // Fixes a variable until the next start.
+  void hold(int variable) { lp_.box().set(variable, Interval::at(0)); }
+  // By how much x misses a row of the region, beyond what rounding it needs.
+  [[nodiscard]] double miss(const Constraint& row, const Point& x) const;
   // Directions in which the region is unbounded.
   void start_with_rays();
 
@@ -28,6 +33,7 @@ class StepLp {
 
  private:
   void reset();
+  [[nodiscard]] double rounding(const Constraint& row, const Point& x) const;
 
   const Region& region_;
   LinearProgram lp_;

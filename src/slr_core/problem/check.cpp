@@ -1,80 +1,108 @@
 #include "problem/check.hpp"
 
-#include "problem/atoms.hpp"
-
 namespace slr {
 namespace {
 
-// Half the tolerance, so that a recheck in plain arithmetic agrees.
-bool within(const AccurateSum& sum, Interval bounds, double tolerance = kFeasibilityTolerance) {
-  return bounds.excess(sum.value()) <= 0.5 * tolerance * sum.size();
+// `rest` is the sum minus its limit, which may be 0 on the sides that `allowed` says.
+Fit fit_of(const Problem& problem, const Valuation& valuation, RowView linear, const Number& rest,
+           double limit, Interval allowed, double tolerance) {
+  const double excess = allowed.excess(rest.value);
+  if (excess <= 0) return Fit::kMet;
+  if (!(excess <=
+        tolerance * std::abs(limit) + 2 * kPointRounding * (rest.size + rest.sway) + rest.error))
+    return Fit::kMissed;
+
+  double unit = 0;  // the largest coefficient of a continuous variable
+  std::vector<Term> whole;
+  linear.for_each([&](int j, double value) {
+    if (j < problem.variables && problem.is_integer(j)) {
+      whole.push_back({j, value});
+    } else {
+      unit = std::max(unit, std::abs(value));
+    }
+  });
+  double own = std::abs(limit);
+  if (!whole.empty()) {
+    OwnedRows row;
+    row.add(whole);
+    own = std::min(own, std::abs(valuation.form(row.view().row(0), -limit).value));
+  }
+  // Half the tolerance, so that a recheck in plain arithmetic agrees.
+  if (excess <= 0.5 * tolerance * own) return Fit::kMet;
+  // The limit is data, and was rounded too. But that must not loosen a continuous variable.
+  const double of_limit = std::min(2 * kPointRounding * std::abs(limit),
+                                   unit > 0 ? kFeasibilityTolerance * unit : kInf);
+  if (excess > 0.5 * tolerance * own + kPointRounding * rest.sway + rest.error + of_limit)
+    return Fit::kMissed;
+  const double scale = std::max(own, unit > 0 ? unit : rest.size);
+  if (excess <= kFeasibilityTolerance * scale) return Fit::kMet;
+  if (allowed.fixed()) return Fit::kMetByRounding;
+  return excess <= kDistinct * scale ? Fit::kRepairable : Fit::kMissed;
 }
 
-// Not a number where the denominator is zero, lost in rounding, or of an excluded sign.
-double ratio_at(const Problem& problem, const RatioSum& sum, int i, const Point& point) {
-  const AccurateSum bottom =
-      accurate_dot(sum.denominators.row(i), point, sum.denominator_constants[i]);
-  const double size = problem.positive_denominators ? bottom.value() : std::abs(bottom.value());
-  if (!(size > 4 * kUlp * bottom.size())) return std::nan("");
-  return accurate_dot(sum.numerators.row(i), point, sum.numerator_constants[i]).value() /
-         bottom.value();
+// The ratio that decides an objective which is the largest or the smallest of them.
+int deciding_ratio(const Problem& problem, std::span<const double> ratios) {
+  const double sign = problem.aggregate == Aggregate::kMax ? 1 : -1;
+  const double* weights = problem.objective.weights;
+  int best = 0;
+  for (int i = 1; i < std::ssize(ratios); ++i) {
+    if (sign * weights[i] * ratios[i] > sign * weights[best] * ratios[best]) best = i;
+  }
+  return best;
 }
 
 }  // namespace
 
-Point with_atoms(const Problem& problem, Point x) {
-  std::vector<double> arguments;
-  std::vector<double> gradient;
-  for (int column = problem.variables; const Atom& atom : problem.atoms) {
-    arguments.resize(atom.matrix.rows);
-    gradient.resize(atom.matrix.rows);
-    for (int k = 0; k < atom.matrix.rows; ++k) {
-      arguments[k] = accurate_dot(atom.matrix.row(k), x, atom.offset[k]).value();
-    }
-    x.push_back({column++, evaluate_atom(atom, arguments, gradient)});
-  }
-  return x;
-}
-
-Evaluation evaluate(const Problem& problem, const Point& point) {
+Evaluation evaluate(const Problem& problem, Valuation& valuation) {
   const RatioSum& objective = problem.objective;
   Evaluation result;
-  AccurateSum total = accurate_dot(objective.linear, point, objective.constant);
-  Interval extremes{kInf, -kInf};
+  Number total = valuation.form(objective.linear, objective.constant);
+  AccurateSum sum;
+  sum.add(total.value);
+  const auto add = [&](int i, const Number& ratio) {
+    const double weight = std::abs(objective.weights[i]);
+    sum.add_product(objective.weights[i], ratio.value);
+    total = {0, total.error + weight * ratio.error, total.sway + weight * ratio.sway,
+             total.size + weight * ratio.size};
+  };
   for (int i = 0; i < objective.size(); ++i) {
-    const double ratio = ratio_at(problem, objective, i, point);
-    if (!std::isfinite(ratio)) return result;
-    result.ratios.push_back(ratio);
-    extremes = hull(extremes, Interval::at(objective.weights[i] * ratio));
-    if (problem.aggregate == Aggregate::kSum) total.add_product(objective.weights[i], ratio);
+    const Number ratio = valuation.ratio(objective, i);
+    result.ratios.push_back(ratio.value);
+    if (problem.aggregate == Aggregate::kSum) add(i, ratio);
   }
-  if (problem.aggregate != Aggregate::kSum) {
-    total.add(problem.aggregate == Aggregate::kMax ? extremes.hi : extremes.lo);
+  if (problem.aggregate != Aggregate::kSum && objective.size() > 0) {
+    const int i = deciding_ratio(problem, result.ratios);
+    add(i, valuation.ratio(objective, i));
   }
-  if (std::isfinite(total.value())) result.value = problem.sense() * total.value();
-  result.size = total.size();
+  total.value = problem.sense() * sum.value();
+  if (valuation.state() == Valuation::State::kDefined && std::isfinite(total.value))
+    result.objective = total;
   return result;
 }
 
-bool meets_rows(const Problem& problem, const Point& point) {
-  const auto all_within = [&](const MatrixView& matrix, const double* sides, Interval bounds) {
-    for (int i = 0; i < matrix.rows; ++i) {
-      if (!within(accurate_dot(matrix.row(i), point, -sides[i]), bounds)) return false;
+Fit check_fit(const Problem& problem, Valuation& valuation, double tolerance) {
+  Fit worst = valuation.at_edge() ? Fit::kRepairable : Fit::kMet;
+  const auto check_rows = [&](const MatrixView& matrix, const double* sides, Interval allowed) {
+    for (int i = 0; i < matrix.rows && worst < Fit::kMissed; ++i) {
+      const Number rest = valuation.form(matrix.row(i), -sides[i]);
+      worst = std::max(
+          worst, fit_of(problem, valuation, matrix.row(i), rest, sides[i], allowed, tolerance));
     }
-    return true;
   };
-  return all_within(problem.inequalities, problem.inequality_sides, Interval::at_most(0)) &&
-         all_within(problem.equalities, problem.equality_sides, Interval::at(0));
-}
-
-bool meets_constraints(const Problem& problem, const Point& point, double tolerance) {
-  return std::ranges::all_of(problem.constraints, [&](const RatioSum& constraint) {
-    AccurateSum total = accurate_dot(constraint.linear, point, constraint.constant);
-    for (int i = 0; i < constraint.size(); ++i) {
-      total.add_product(constraint.weights[i], ratio_at(problem, constraint, i, point));
-    }
-    return std::isfinite(total.value()) && within(total, constraint.bounds, tolerance);
-  });
+  check_rows(problem.inequalities, problem.inequality_sides, Interval::at_most(0));
+  check_rows(problem.equalities, problem.equality_sides, Interval::at(0));
+  for (const RatioSum& constraint : problem.constraints) {
+    if (worst == Fit::kMissed) break;
+    const double value = valuation.total(constraint).value;
+    if (valuation.state() != Valuation::State::kDefined) return Fit::kMissed;
+    const auto [lo, hi] = constraint.bounds;
+    if (below(value) > lo && above(value) < hi) continue;
+    const double limit = value - lo < hi - value ? lo : hi;
+    worst = std::max(
+        worst, fit_of(problem, valuation, constraint.linear, valuation.total(constraint, limit),
+                      limit - constraint.constant, {lo - limit, hi - limit}, tolerance));
+  }
+  return worst;
 }
 
 bool meets_bounds(const Problem& problem, const Point& point) {
@@ -85,6 +113,46 @@ bool meets_bounds(const Problem& problem, const Point& point) {
     if (problem.is_integer(j) && x != std::round(x)) return false;
   }
   return true;
+}
+
+bool is_reliable(const Number& objective, Fit fit, double tolerance) {
+  const double doubt = objective.error + (fit == Fit::kMet ? 0 : kPointRounding * objective.sway);
+  return doubt <= std::max(kValueDoubt * tolerance, kNoise * std::abs(objective.value)) ||
+         objective.error + doubt <=
+             std::min(kValueError * objective.size, kDistinct * std::abs(objective.value));
+}
+
+std::vector<Tangent> objective_pieces(const Problem& problem, Valuation& valuation) {
+  const RatioSum& objective = problem.objective;
+  const Evaluation evaluation = evaluate(problem, valuation);
+  const auto piece = [&](double value, int only) {
+    return Tangent{value, combine(problem.sense(), valuation.gradient(objective, 1, only), 0, {})};
+  };
+  if (problem.aggregate == Aggregate::kSum || objective.size() == 0)
+    return {piece(evaluation.objective.value, -1)};
+  const int deciding = deciding_ratio(problem, evaluation.ratios);
+  std::vector<Tangent> pieces{piece(evaluation.objective.value, deciding)};
+  const auto weighted = [&](int i) {
+    return problem.sense() * objective.weights[i] * evaluation.ratios[i];
+  };
+  for (int i = 0;
+       i < objective.size() && problem.maximise == (problem.aggregate == Aggregate::kMin); ++i) {
+    if (i != deciding)
+      pieces.push_back(piece(evaluation.objective.value + (weighted(i) - weighted(deciding)), i));
+  }
+  return pieces;
+}
+
+std::vector<Tangent> linearise(const Problem& problem, const double* x) {
+  const Point point = to_point({x, static_cast<std::size_t>(problem.variables)});
+  Valuation valuation(problem, point);
+  const Tangent objective = objective_pieces(problem, valuation).front();
+  std::vector<Tangent> tangents{
+      {problem.sense() * objective.value, combine(problem.sense(), objective.gradient, 0, {})}};
+  for (const RatioSum& constraint : problem.constraints) {
+    tangents.push_back({valuation.total(constraint).value, valuation.gradient(constraint)});
+  }
+  return tangents;
 }
 
 }  // namespace slr

@@ -1,26 +1,47 @@
 // The answer check: values and feasibility from the untouched input.
+//
+// A row or constraint may be missed by a share of its own limit, and beyond that only by what
+// rounding the point to doubles needs. Its limit is what is left once whole multiples of integer
+// variables have joined it, if that is less, so a big-M that cancels buys nothing.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
-#include "problem/problem.hpp"
+#include "problem/valuation.hpp"
 
 namespace slr {
 
 struct Evaluation {
-  double value = kInf;  // of the minimisation; infinite where the objective is undefined
-  double size = 0;      // the sum of its terms' absolute values
+  Number objective{kInf};  // of the minimisation; infinite where it is undefined
   std::vector<double> ratios;
 };
 
-// Appends the atoms' values to x. They are not finite outside the atoms' domains.
-Point with_atoms(const Problem& problem, Point x);
+enum class Fit : std::uint8_t {
+  kMet,
+  kMetByRounding,  // an equality is met only as closely as doubles so far out allow
+  kRepairable,     // the same for an inequality, or a domain
+  kMissed,
+};
 
-// These take the result of `with_atoms`.
-Evaluation evaluate(const Problem& problem, const Point& point);
-bool meets_rows(const Problem& problem, const Point& point);
-bool meets_constraints(const Problem& problem, const Point& point,
-                       double tolerance = kFeasibilityTolerance);
+Evaluation evaluate(const Problem& problem, Valuation& valuation);
+// Of the rows and constraints, with `tolerance` as the share of their limits.
+Fit check_fit(const Problem& problem, Valuation& valuation,
+              double tolerance = kFeasibilityTolerance);
 bool meets_bounds(const Problem& problem, const Point& point);
+
+// Whether the value's own rounding is small against the tolerance, or is the least that can be.
+bool is_reliable(const Number& objective, Fit fit, double tolerance);
+
+// A value, with its gradient over x.
+struct Tangent {
+  double value;
+  Point gradient;
+};
+
+// The pieces of which the objective to be minimised is the largest, near the point.
+std::vector<Tangent> objective_pieces(const Problem& problem, Valuation& valuation);
+// The objective in its own sense, and then each constraint.
+std::vector<Tangent> linearise(const Problem& problem, const double* x);
 
 }  // namespace slr

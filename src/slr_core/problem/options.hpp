@@ -62,7 +62,7 @@ enum class Status : std::uint8_t {
   kNodeLimit,       //
   kMemoryLimit,     //
   kInterrupted,     //
-  kPrecisionLimit,  // the search ended, but rounding keeps the gap above the tolerance
+  kPrecisionLimit,  // the search ended undecided, with the gap above the tolerance
 };
 inline constexpr std::array kStatusNames{"optimal",      "infeasible",  "unbounded",
                                          "not_attained", "time_limit",  "node_limit",
@@ -73,6 +73,8 @@ struct Outcome {
   Fault fault;
 
   Status status = Status::kInterrupted;
+  // For kPrecisionLimit: whether more than rounding is to blame. `fault` then says what and where.
+  bool obstructed = false;
   bool has_point = false;
   Point x;
   double value = kInf;

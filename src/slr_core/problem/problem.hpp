@@ -5,35 +5,36 @@
 //               lb <= constraint(x) <= ub for each constraint,  no denominator zero.
 //
 // The objective and the constraints are sums of linear ratios in (x, z), where each z[k] is a
-// nonlinear function of x, called an atom.
+// nonlinear function of x and the z before it, called an atom.
 #pragma once
 
 #include <cstdint>
 #include <exception>
-#include <functional>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "functions/catalogue.hpp"
 #include "numeric/vectors.hpp"
 
 namespace slr {
 
-enum class AtomKind : std::uint8_t { kSquares, kResidual, kSqrt, kLog, kExp, kConvex, kConcave };
-
-// A function of the arguments a = M x + offset. kSquares is a'a. kResidual is what rounding left
-// of a factorised quadratic form: 0 in values, and within error * a'a of 0 in bounds.
+// A function of the arguments M (x, z) + offset.
 struct Atom {
-  AtomKind kind = AtomKind::kSquares;
+  SharedFunction function;
   MatrixView matrix;
   const double* offset = nullptr;
-  double error = 0;
+  int name = -1;  // the caller's number for it
   // A residual may also be known to lie within relative_error times this other atom.
   int partner = -1;
   double relative_error = 0;
-  // For kConvex and kConcave: returns the value at the arguments and writes the gradient.
-  std::function<double(std::span<const double>, std::span<double>)> evaluate;
+
+  // The part of the argument's range in which the function may be defined.
+  [[nodiscard]] Interval domain(int argument, bool positive_denominators) const {
+    const bool positive = positive_denominators && function->traits().denominator == argument;
+    return positive ? Interval{0, kInf} : function->domain(argument);
+  }
 };
 
 // constant + linear . v + the sum of weights[i] * (C[i] . v + d[i]) / (E[i] . v + f[i])
@@ -68,6 +69,12 @@ struct Problem {
   bool maximise = false;
   Aggregate aggregate = Aggregate::kSum;
   bool positive_denominators = false;  // restricts the problem to where all are positive
+  // If this is a rewriting: the same problem over the same x, as the user wrote it.
+  const Problem* stated = nullptr;
+
+  // What decides a point's value and feasibility.
+  [[nodiscard]] const Problem& as_stated() const { return stated != nullptr ? *stated : *this; }
+  [[nodiscard]] int columns() const { return variables + static_cast<int>(atoms.size()); }
 
   [[nodiscard]] bool is_integer(int j) const { return integer != nullptr && integer[j] != 0; }
   // The core minimises sense() * objective.
@@ -86,7 +93,7 @@ struct RatioId {
 // A problem that cannot be solved as it stands. The caller words the message.
 struct Fault : std::exception {
   enum class Kind : std::uint8_t {
-    kDenominatorSign,  // takes both signs; `point` makes it zero, or with integers negative
+    kDenominatorSign,  // takes both signs; `point` makes it zero, unless `negative`
     kDenominatorZero,  // is zero throughout the region
     kNeedsBound,       // nothing can be proven without a bound on this ratio or variable
     kCurvature,        // this atom is used on the side where its curvature gives no bound
@@ -103,6 +110,7 @@ struct Fault : std::exception {
   int variable = -1;
   int atom = -1;
   std::vector<double> point;
+  bool negative = false;
   std::string detail;
 };
 

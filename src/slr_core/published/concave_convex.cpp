@@ -37,9 +37,7 @@ Affine concave_part(const Ratio& ratio, double shift) {
 
 // Whether f is below 0 at x by more than rounding.
 bool is_negative(const Model& model, const Ratio& ratio, const Point& x) {
-  const Region& region = *model.region;
-  const Point point =
-      combine(1, with_atoms(*region.problem, region.to_original(x)), -1, region.origin);
+  const Point point = model.region->with_atoms(x);
   return ratio.numerator.value(point) > kFeasibilityTolerance * ratio.numerator.size(point);
 }
 

@@ -1,22 +1,22 @@
 #include "published/convex_set.hpp"
 
-#include "problem/atoms.hpp"
 #include "published/papers.hpp"
 
 namespace slr {
-namespace {
-
-// A constraint missed by less, as a share of its terms, is left to the repair of points.
-constexpr double kConstraintSlack = 1e-10;
-
-}  // namespace
 
 void check_convexity(const Model& model) {
+  const Region& region = *model.region;
+  for (const std::vector<Affine>& arguments : region.atom_arguments) {
+    for (const Affine& argument : arguments) {
+      if (region.has_atoms(argument)) refuse("nested functions");
+    }
+  }
   for (int sum = 0; sum < model.sum_count(); ++sum) {
     for (const AtomUse& use : model.sums[sum].atom_uses) {
-      const AtomKind kind = model.region->problem->atoms[use.atom].kind;
-      if (kind == AtomKind::kResidual) continue;
-      const double curvature = is_concave(kind) ? -1 : 1;
+      const Function& function = *region.problem->atoms[use.atom].function;
+      if (function.traits().phantom) continue;
+      const double curvature = function.curvature(region.argument_ranges(use.atom, region.box));
+      if (curvature == 0) refuse("terms that are neither convex nor concave");
       if (curvature * use.in_denominator < 0) refuse("denominators that are not convex");
       if (curvature * use.in_numerator >= 0) continue;
       refuse(sum > 0 ? "constraints that are not convex"
@@ -47,7 +47,7 @@ bool ConvexSet::add_cuts(double accuracy) {
   std::vector<int> items;
   for (int sum = 0; sum < model_.sum_count(); ++sum) {
     const double allowed =
-        sum == 0 ? accuracy : kConstraintSlack * model_.sums[sum].linear.size(lp_.point());
+        sum == 0 ? accuracy : kViolation * model_.sums[sum].linear.size(lp_.point());
     if (!(totals[sum] > allowed)) continue;
     const double worthwhile = 0.1 * totals[sum] / static_cast<double>(assessment.cuts.size());
     for (const Shortfall& shortfall : assessment.cuts) {

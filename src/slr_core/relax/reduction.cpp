@@ -14,7 +14,8 @@ Reducer::Reducer(const Model& model, LinearProgram& lp)
       lp_(lp),
       tracks_variables_(!lp.data().projective() &&
                         (region_.variables <= kFewVariables + 2 * model.ratio_count() ||
-                         !region_.integers.empty() || !region_.bounded())) {}
+                         !region_.integers.empty() || region_.columns() > region_.variables ||
+                         !region_.bounded())) {}
 
 bool Reducer::narrow(int column, Interval range) {
   const Interval before = lp_.box()[column];

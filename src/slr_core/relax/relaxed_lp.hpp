@@ -36,6 +36,7 @@ class RelaxedLp {
   LinearProgram& lp() { return lp_; }
   Reducer& reducer() { return reducer_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
+  [[nodiscard]] bool projective() const { return lp_.data().projective(); }
   [[nodiscard]] const Box& box() const { return lp_.box(); }
 
   void load(const Node& node);

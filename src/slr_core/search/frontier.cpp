@@ -59,6 +59,7 @@ void Frontier::hand_out(Worker& worker, int thread) {
 }
 
 void Frontier::hand_in(Worker& worker, int thread) {
+  if (worker.stuck_bound && *worker.stuck_bound < state_.settled) state_.stuck_at = worker.stuck_at;
   if (worker.stuck_bound) settle(*worker.stuck_bound, worker.incumbent);
   worker.stuck_bound.reset();
   if (state_.nodes >= last_node_) worker.incumbent.lower_cutoff(state_.settled);

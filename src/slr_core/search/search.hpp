@@ -27,6 +27,7 @@ struct SearchState {
   std::vector<Node> open;
   double cutoff = kInf;
   double settled = kInf;  // the least bound of a node that could not be split
+  Point stuck_at;         // in or near that node
   Limits limits;
   std::int64_t nodes = 0;
   int threads = 1;

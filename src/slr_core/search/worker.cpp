@@ -10,6 +10,7 @@ constexpr int kMostStrikes = 8;
 void Worker::branch(Node& parent, const std::optional<Split>& split) {
   if (!split || (split->blind && parent.strikes >= kMostStrikes)) {
     stuck_bound = parent.bound;
+    stuck_at = relaxation_->whereabouts();
     return;
   }
   Node child{.bound = parent.bound,

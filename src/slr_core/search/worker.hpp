@@ -37,6 +37,7 @@ class Worker {
   std::vector<Node> children;
   bool plunging = false;  // the children are best searched next, the last one first
   std::optional<double> stuck_bound;
+  Point stuck_at;
 
  private:
   const Method& method_;

@@ -1,72 +1,99 @@
-// The rows that tie each atom's column z to its function g.
+// The rows that tie each atom's column z to its function g, on the sides to which it is pushed.
 //
-// On the side where g is convex, tangent cuts close the gap. On the other side a function of one
-// argument gets its secant, and the search branches on that argument. A sum of squares is split
-// into single squares where it is short or is pushed upwards, and otherwise stays whole: its
-// gradient cuts are then few and dense, where single squares would need many.
+// On a side where g is convex, tangent cuts close the gap and hold at every node. On any other it
+// has a few rows that are rewritten for each box, and cuts for the node alone, and the search
+// branches on its arguments. A sum of squares is split into single squares where it is short or is
+// pushed upwards, and otherwise stays whole: its gradient cuts are then few and dense, where single
+// squares would need many.
 #pragma once
 
+#include <exception>
 #include <vector>
 
 #include "numeric/cut_builder.hpp"
-#include "presolve/model.hpp"
+#include "presolve/pressure.hpp"
+#include "terms/atom_arguments.hpp"
 #include "terms/part.hpp"
 
 namespace slr {
 
-// Thrown when the search finds that a whole sum of squares needs its secants after all.
+// Thrown when the search finds that a function of many arguments must be branched on after all.
 struct SplitSquares : std::exception {};
 
 class AtomRows final : public Part {
  public:
-  AtomRows(const Model& model, bool split_all_squares, LinearProgram& lp);
+  // With `thorough`, every function that could need branching is made ready for it.
+  AtomRows(const Model& model, bool thorough, LinearProgram& lp);
 
-  [[nodiscard]] std::vector<int> defining_rows() const override { return defining_rows_; }
-  void plan_probes(ProbePlan& plan) override;
-  void after_probes(const ProbePlan& plan) override;
-  // The single arguments whose secants matter.
-  [[nodiscard]] std::vector<int> branching_columns() const override;
-  // Throws SplitSquares or a Fault.
-  void give_up_on(int item) const override;
-
+  [[nodiscard]] std::vector<int> defining_rows() const override;
   void propagate() override;
   void refresh() override;
   void assess(Assessment& assessment) override;
   void cut(int item) override;
   void cut_at(const Point& x) override;
+  void plan_probes(ProbePlan& plan) override;
+  void after_probes(const ProbePlan& plan) override;
+  [[nodiscard]] std::vector<int> branching_columns() const override;
+  // Throws SplitSquares or a Fault.
+  void give_up_on(int item) const override;
 
  private:
-  // A column that stands for an atom, or for one square of it.
-  struct Function {
-    int atom;
-    int column;
-    std::span<const Affine> arguments;
-    int argument_column = -1;  // for one argument
-    int secant_row = -1;
-    bool needs_secant = false;
-    std::vector<double> anchor;  // the arguments at the last point given to `cut_at`
-    double retreat = 0.1;  // how far from the edge of its domain the next tangent there is taken
+  struct Facet {
+    double side;
+    int index;
+    int row;
   };
 
-  [[nodiscard]] const Atom& source(const Function& function) const {
-    return model_.region->problem->atoms[function.atom];
-  }
+  // A column that stands for an atom, or for one square of it.
+  struct Item {
+    int atom;
+    int column;
+    const Function* function;
+    std::vector<Argument> arguments;
+    bool has_ranges = false;  // every argument has one of its own in the box
+    int curvature = 0;        // over the whole region
+    bool has_tangents = false;
+    bool likely_branched = false;
+    std::vector<Facet> facets;
+    std::vector<Interval> fitted;  // the ranges that the facets are for, and last the value's
+    std::vector<double> anchor;    // the arguments at the last point given to `cut_at`
+    double anchor_size = 0;
+    double retreat = 0.1;  // how far from the edge of its domain the next tangent is taken
+    // From the last assessment.
+    std::vector<double> at;
+    std::vector<double> gradient;
+    double value = 0;
+  };
+
+  void add_item(int atom, int column, int first, int count, Pressure possible, Pressure likely);
+  void tie_to_partner(const Atom& residual, int column);
   // Narrows each residual by an LP on the secants of its squares.
   void bound_residuals();
-  [[nodiscard]] bool may_need_secants(int atom) const;
-  void tie_to_partner(const Atom& residual, int column);
-  void add_function(int atom, int column, std::span<const Affine> arguments);
-  [[nodiscard]] std::vector<double> arguments_at(const Function& function, const Point& x) const;
-  [[nodiscard]] Interval value_at(const Function& function, double argument) const;
-  [[nodiscard]] double excess(const Function& function) const;
-  void add_tangent(Function& function, std::vector<double> arguments);
-  [[nodiscard]] std::vector<std::vector<Term>> sensitivities() const;
+  void cut_at_zeros();
+
+  // Fills `ranges_` from the box. False if one is empty.
+  bool read_ranges(const Item& item);
+  void narrow_value(const Item& item);
+  // The estimate in `slopes_` with this constant, as a row.
+  Constraint row_of(const Item& item, double side, double constant);
+
+  [[nodiscard]] std::vector<std::vector<Term>> sensitivities();
+  [[nodiscard]] Shortfall split_for(const Item& item) const;
+  [[nodiscard]] static std::vector<double> arguments_at(const Item& item, const Point& point);
+  void add_tangent(Item& item, std::vector<double> at, double claimed);
 
   const Model& model_;
+  const Region& region_;
   LinearProgram& lp_;
-  std::vector<Function> functions_;
+  ArgumentTable table_;
+  std::vector<Item> items_;  // in the order of their atoms
+  std::vector<int> residuals_;
   std::vector<int> defining_rows_;
+  bool nested_ = false;
+  bool within_region_ = false;  // the arguments' ranges have been narrowed to those of the region
   CutBuilder builder_;
+  std::vector<Interval> ranges_;
+  std::vector<double> slopes_;
 };
 
 }  // namespace slr

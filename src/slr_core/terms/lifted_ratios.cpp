@@ -1,6 +1,6 @@
 #include "terms/lifted_ratios.hpp"
 
-#include "terms/secant.hpp"
+#include "numeric/secant.hpp"
 
 namespace slr {
 namespace {

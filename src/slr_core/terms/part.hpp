@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -24,6 +25,7 @@ struct Shortfall {
   int item;                    // the part's own number for the term
   int column = -1;             // narrowing this column would help; -1 if a cut would
   bool worth_probing = false;  // beyond the probes that the part lists
+  std::optional<double> at;    // where the column must be split, if that matters
 };
 
 struct Assessment {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "numeric/cut_builder.hpp"
+#include "numeric/secant.hpp"
 #include "presolve/model.hpp"
 #include "terms/part.hpp"
-#include "terms/secant.hpp"
 
 namespace slr {
 

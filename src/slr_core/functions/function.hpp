@@ -1,0 +1,105 @@
+// A nonlinear function of a few arguments: all that the core knows of it.
+//
+// Each kind is one file beside this one, and a line in `catalogue.cpp`. Functions are shared among
+// threads, and have no state.
+#pragma once
+
+#include <span>
+
+#include "functions/growth.hpp"
+#include "numeric/interval.hpp"
+
+namespace slr {
+
+using Numbers = std::span<const double>;
+using Ranges = std::span<const Interval>;
+
+// The points whose arguments and value lie in these ranges.
+struct Cell {
+  Ranges arguments;
+  Interval value;
+};
+
+struct Traits {
+  bool foreign = false;    // the caller's: safe only within the region, and on the caller's thread
+  bool phantom = false;    // 0 in values, and anything in its image in bounds
+  bool separable = false;  // the sum of its values at single arguments
+  int denominator = -1;    // the argument that it divides by
+};
+
+// f(t x) = t^degree f(x) for t > 0, and f(-x) = parity f(x) unless parity is 0.
+struct Homogeneity {
+  double degree = std::numeric_limits<double>::quiet_NaN();
+  int parity = 0;
+};
+
+class Function {
+ public:
+  virtual ~Function() = default;
+
+  [[nodiscard]] virtual Traits traits() const { return {}; }
+
+  // Writes the gradient too. Outside the domain the value is not finite.
+  virtual double value(Numbers at, std::span<double> gradient) const = 0;
+  // The closure of the values that an argument may take.
+  [[nodiscard]] virtual Interval domain(int /*argument*/) const { return {}; }
+
+  // The boxes from here on lie within `domain`.
+
+  // Encloses the values. Empty if the function is defined nowhere in the box.
+  [[nodiscard]] virtual Interval image(Ranges box) const = 0;
+  // Shrinks the box around the points whose value lies in the range.
+  virtual void invert(Interval /*value*/, std::span<Interval> /*box*/) const {}
+  // 1 if it is convex on the box, -1 if concave, and otherwise 0.
+  [[nodiscard]] virtual int curvature(Ranges box) const = 0;
+  // 1 if it never falls with the argument, -1 if it never rises, and otherwise 0.
+  [[nodiscard]] virtual int monotony(int /*argument*/, Ranges /*box*/) const { return 0; }
+
+  // A plane with side * f(a) >= slopes . a + constant throughout the cell, as close at `at` as it
+  // can be. Returns the constant, or -infinity if there is none. The slopes may be off by two
+  // roundings. By default a tangent, or a plane through vertices, as the curvature says.
+  virtual double estimate(double side, Cell cell, Numbers at, std::span<double> slopes) const;
+  // The same for the planes that belong in every relaxation: by default one, for the middle.
+  [[nodiscard]] virtual int facet_count() const { return 1; }
+  virtual double facet(double side, Cell cell, int index, std::span<double> slopes) const;
+
+  // Unknown unless the arguments are sure to end up in the domain.
+  [[nodiscard]] virtual Growth along(std::span<const Growth> arguments) const;
+  [[nodiscard]] virtual Homogeneity homogeneity(std::span<const Homogeneity> /*arguments*/) const {
+    return {};
+  }
+
+ protected:
+  // For a convex side * f.
+  double tangent(double side, Numbers at, std::span<double> slopes) const;
+  // The same for nonnegative arguments, and a gradient that may be off by many roundings.
+  double cautious_tangent(double side, Numbers at, std::span<double> slopes) const;
+  // For a concave side * f.
+  double chord(double side, Ranges box, Numbers at, std::span<double> slopes) const;
+  double best_facet(double side, Cell cell, Numbers at, std::span<double> slopes) const;
+  // The value at a point of few arguments.
+  [[nodiscard]] virtual Interval enclose(Numbers at) const;
+};
+
+// The most arguments for which a box's vertices are enumerated.
+inline constexpr int kFewArguments = 6;
+
+inline int sign_of(Interval range) { return range.lo >= 0 ? 1 : range.hi <= 0 ? -1 : 0; }
+
+// The hull of the numbers in `range` whose absolute value lies in `size`.
+Interval with_size(Interval range, Interval size);
+// The hull of the a in `range` with a * factor in `product`.
+Interval with_product(Interval range, Interval factor, Interval product);
+Interval sum_of_squares(Ranges box);
+// As `estimate` from above, for the sum of the squares.
+double square_secants(Ranges box, std::span<double> slopes);
+// The degree that all the arguments share, and even parity if each has a parity.
+Homogeneity common_size(std::span<const Homogeneity> arguments);
+
+inline double dot(Numbers a, Numbers b) {
+  double sum = 0;
+  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] == 0 ? 0 : a[k] * b[k];
+  return sum;
+}
+
+}  // namespace slr

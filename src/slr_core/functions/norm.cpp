@@ -1,0 +1,60 @@
+// The Euclidean norm of the arguments.
+#include "functions/catalogue.hpp"
+#include "numeric/vectors.hpp"
+
+namespace slr {
+namespace {
+
+class Norm final : public Function {
+ public:
+  double value(Numbers at, std::span<double> gradient) const override {
+    double largest = 0;
+    for (const double a : at) largest = std::max(largest, std::abs(a));
+    const double scale = std::isnormal(largest) ? std::ldexp(1.0, -std::ilogb(largest)) : 1;
+    AccurateSum total;
+    for (const double a : at) total.add(scale * a * (scale * a));
+    const double length = std::sqrt(total.value()) / scale;
+    for (std::size_t k = 0; k < at.size(); ++k) gradient[k] = length > 0 ? at[k] / length : 0;
+    return length;
+  }
+
+  [[nodiscard]] Interval image(Ranges box) const override { return sqrt(sum_of_squares(box)); }
+
+  void invert(Interval value, std::span<Interval> box) const override {
+    for (Interval& range : box) range = with_size(range, {0, value.hi});
+  }
+
+  [[nodiscard]] int curvature(Ranges /*box*/) const override { return 1; }
+  [[nodiscard]] int monotony(int argument, Ranges box) const override {
+    return sign_of(box[argument]);
+  }
+
+  // From below, any slopes of length at most 1. From above, the squares' secants q, and then
+  // sqrt(q) <= u q + 1 / (4 u) for every u > 0.
+  double estimate(double side, Cell cell, Numbers at, std::span<double> slopes) const override {
+    if (side > 0) {
+      return std::isfinite(value(at, slopes)) ? 0 : -kInf;
+    }
+    const double constant = square_secants(cell.arguments, slopes);
+    const double u = 0.5 / std::sqrt(-constant - dot(slopes, at));
+    if (!(u > 0 && u < kInf)) return -kInf;
+    for (double& slope : slopes) slope *= u;
+    return (u * Interval::at(constant) - reciprocal(Interval::at(4 * u))).lo;
+  }
+
+  [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
+    Growth total = Growth::constant(Interval::at(0));
+    for (const Growth& argument : arguments) total = total + pow(argument, 2);
+    return pow(total, 0.5);
+  }
+
+  [[nodiscard]] Homogeneity homogeneity(std::span<const Homogeneity> arguments) const override {
+    return common_size(arguments);
+  }
+};
+
+}  // namespace
+
+SharedFunction make_norm(const FunctionSpec& /*spec*/) { return std::make_shared<Norm>(); }
+
+}  // namespace slr

@@ -1,0 +1,117 @@
+// a^p for a constant p other than 0 and 1. The base may be negative only if p is whole.
+#include "functions/catalogue.hpp"
+
+namespace slr {
+namespace {
+
+class Power final : public Function {
+ public:
+  explicit Power(double exponent)
+      : exponent_(exponent),
+        parity_(exponent != std::round(exponent) ? 0
+                : std::fmod(exponent, 2) == 0    ? 1
+                                                 : -1) {}
+
+  [[nodiscard]] Traits traits() const override {
+    return {.denominator = exponent_ < 0 && parity_ != 0 ? 0 : -1};
+  }
+
+  double value(Numbers at, std::span<double> gradient) const override {
+    const double result = std::pow(at[0], exponent_);
+    const bool ordinary =
+        std::isnormal(result);  // exponent - 1 may be rounded, which pow magnifies
+    gradient[0] = exponent_ * (ordinary ? result / at[0] : std::pow(at[0], exponent_ - 1));
+    return result;
+  }
+
+  [[nodiscard]] Interval domain(int /*argument*/) const override {
+    return parity_ == 0 ? Interval{0, kInf} : Interval{};
+  }
+
+  [[nodiscard]] Interval image(Ranges box) const override {
+    if (exponent_ < 0 && box[0].magnitude() == 0) return {kInf, -kInf};
+    if (parity_ >= 0 || sign_of(box[0]) > 0) return pow(abs(box[0]), exponent_);
+    if (sign_of(box[0]) < 0) return -pow(-box[0], exponent_);
+    return hull(pow(box[0], exponent_), -pow(-box[0], exponent_));
+  }
+
+  void invert(Interval value, std::span<Interval> box) const override {
+    Interval result{kInf, -kInf};
+    for (const double sign : {1.0, -1.0}) {
+      const Interval size = intersect((sign < 0 && parity_ < 0 ? -value : value), {0, kInf});
+      if (size.empty()) continue;
+      // The exponent's reciprocal is rounded, which moves a root by at most 745 units.
+      const Interval part =
+          intersect(box[0], sign * (pow(size, 1 / exponent_) * Interval::around(1, 2 * kNoise)));
+      if (!part.empty()) result = hull(result, part);
+    }
+    box[0] = result;
+  }
+
+  [[nodiscard]] int curvature(Ranges box) const override {
+    const int on_positive = exponent_ > 1 || exponent_ < 0 ? 1 : -1;
+    if (sign_of(box[0]) == 0) return exponent_ > 0 && parity_ > 0 ? 1 : 0;
+    return sign_of(box[0]) > 0 ? on_positive : parity_ * on_positive;
+  }
+
+  [[nodiscard]] int monotony(int /*argument*/, Ranges box) const override {
+    const int on_positive = exponent_ > 0 ? 1 : -1;
+    if (sign_of(box[0]) == 0) return exponent_ > 0 && parity_ < 0 ? 1 : 0;
+    return sign_of(box[0]) > 0 ? on_positive : -parity_ * on_positive;
+  }
+
+  double estimate(double side, Cell cell, Numbers at, std::span<double> slopes) const override {
+    if (curvature(cell.arguments) != 0) return Function::estimate(side, cell, at, slopes);
+    return exponent_ > 0 ? estimate_odd(side * cell.arguments[0], side * at[0], side, slopes[0])
+                         : -kInf;
+  }
+
+  [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
+    const int sign = arguments[0].sign();
+    if (parity_ > 0 || sign > 0 || arguments[0].is_zero()) return pow(arguments[0], exponent_);
+    return parity_ < 0 && sign < 0 ? -1 * pow(arguments[0], exponent_) : Growth::unknown();
+  }
+
+  [[nodiscard]] Homogeneity homogeneity(std::span<const Homogeneity> arguments) const override {
+    return {arguments[0].degree * exponent_,
+            arguments[0].parity < 0 ? parity_ : arguments[0].parity};
+  }
+
+ private:
+  // In b = side * a, over a range around 0. The envelope is a line from the lower end, and then the
+  // power itself from where that line touches it.
+  double estimate_odd(Interval range, double at, double side, double& slope) const {
+    if (range.lo == -kInf) return -kInf;
+    double share = 1;  // (p - 1) share^p + p share^(p - 1) = 1, by Newton's method from above
+    for (int step = 0; step < 30; ++step) {
+      const double rest = std::pow(share, 2 - exponent_);
+      share -= (share * ((exponent_ - 1) * share + exponent_) - rest) /
+               (exponent_ * (exponent_ - 1) * (share + 1));
+    }
+    const double touch = std::min(std::max(at, -range.lo * share), range.hi);
+    const Interval low = enclose({&range.lo, 1});
+    const Interval there = enclose({&touch, 1});
+    const Interval derivative = exponent_ * there / Interval::at(touch);
+    slope = touch == range.hi && at <= touch && touch < -range.lo * share
+                ? (there.lo - low.lo) / range.width()
+                : derivative.lo;
+    // Below the tangent over the convex part, and below both ends of the concave part.
+    const Interval convex =
+        there - slope * Interval::at(touch) +
+        (derivative - slope) * Interval{-touch, (Interval::at(range.hi) - touch).hi};
+    const double constant = std::min({convex.lo, (low - slope * Interval::at(range.lo)).lo, 0.0});
+    slope *= side;
+    return std::isfinite(slope) ? constant : -kInf;
+  }
+
+  double exponent_;
+  int parity_;  // 0 unless the exponent is whole
+};
+
+}  // namespace
+
+SharedFunction make_power(const FunctionSpec& spec) {
+  return std::make_shared<Power>(spec.parameters.at(0));
+}
+
+}  // namespace slr

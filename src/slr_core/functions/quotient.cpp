@@ -1,0 +1,83 @@
+// a / b. It has no estimates while b may take both signs.
+#include <array>
+
+#include "functions/catalogue.hpp"
+#include "numeric/secant.hpp"
+
+namespace slr {
+namespace {
+
+class Quotient final : public Function {
+ public:
+  [[nodiscard]] Traits traits() const override { return {.denominator = 1}; }
+
+  double value(Numbers at, std::span<double> gradient) const override {
+    const double result = at[0] / at[1];
+    gradient[0] = 1 / at[1];
+    gradient[1] = -result / at[1];
+    return result;
+  }
+
+  [[nodiscard]] Interval image(Ranges box) const override {
+    return box[1].magnitude() == 0 ? Interval{kInf, -kInf} : box[0] / box[1];
+  }
+
+  void invert(Interval value, std::span<Interval> box) const override {
+    box[0] = intersect(box[0], value * box[1]);
+    if (!box[0].empty()) box[1] = with_product(box[1], value, box[0]);
+  }
+
+  [[nodiscard]] int curvature(Ranges box) const override {
+    return box[0].fixed() ? sign_of(box[0]) * sign_of(box[1]) : 0;
+  }
+
+  [[nodiscard]] int monotony(int argument, Ranges box) const override {
+    return argument == 0 ? sign_of(box[1]) : sign_of(box[1]) == 0 ? 0 : -sign_of(box[0]);
+  }
+
+  double estimate(double side, Cell cell, Numbers at, std::span<double> slopes) const override {
+    const double constant = best_facet(side, cell, at, slopes);
+    // side * a / b = s / d with d > 0. If s >= 0 it is at least 2 u sqrt(s) - u^2 d for every u.
+    const double sign = sign_of(cell.arguments[1]);
+    const Interval top = side * sign * cell.arguments[0];
+    if (sign == 0 || top.lo < 0) return constant;
+    const RootSecant secant(top);
+    const double u = secant.at(side * sign * at[0]) / (sign * at[1]);
+    if (!(u > 0 && u * u < kInf)) return constant;
+    const RatioCut cut(secant, 0, u);
+    const std::array plane{side * sign * cut.on_shifted, sign * cut.on_denominator};
+    if (constant > -kInf && cut.constant + dot(plane, at) <= constant + dot(slopes, at))
+      return constant;
+    std::ranges::copy(plane, slopes.begin());
+    return cut.constant;
+  }
+
+  // With z = side * a / b and d = |b|: (z - p) (q - d) >= 0 at two corners (p, q).
+  [[nodiscard]] int facet_count() const override { return 2; }
+
+  double facet(double side, Cell cell, int index, std::span<double> slopes) const override {
+    const double sign = sign_of(cell.arguments[1]);
+    const Interval value = side * intersect(cell.value, image(cell.arguments));
+    const Interval bottom = sign * cell.arguments[1];
+    const double p = index == 0 ? value.lo : value.hi;
+    const double q = index == 0 ? bottom.hi : bottom.lo;
+    slopes[0] = side * sign / q;
+    slopes[1] = -sign * p / q;
+    return sign != 0 && q < kInf && std::isfinite(slopes[0]) && std::isfinite(slopes[1]) ? p
+                                                                                         : -kInf;
+  }
+
+  [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
+    return arguments[0] / arguments[1];
+  }
+
+  [[nodiscard]] Homogeneity homogeneity(std::span<const Homogeneity> arguments) const override {
+    return {arguments[0].degree - arguments[1].degree, arguments[0].parity * arguments[1].parity};
+  }
+};
+
+}  // namespace
+
+SharedFunction make_quotient(const FunctionSpec& /*spec*/) { return std::make_shared<Quotient>(); }
+
+}  // namespace slr

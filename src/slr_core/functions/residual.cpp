@@ -1,0 +1,48 @@
+// What rounding left of a factorised quadratic form, or of its root: some number within
+// error * |a|^degree of 0.
+#include "functions/catalogue.hpp"
+
+namespace slr {
+namespace {
+
+class Residual final : public Function {
+ public:
+  Residual(double error, double degree) : error_(error), degree_(degree) {}
+
+  [[nodiscard]] Traits traits() const override { return {.phantom = true}; }
+
+  double value(Numbers /*at*/, std::span<double> gradient) const override {
+    std::ranges::fill(gradient, 0.0);
+    return 0;
+  }
+
+  [[nodiscard]] Interval image(Ranges box) const override {
+    return Interval{-error_, error_} * pow(sum_of_squares(box), degree_ / 2);
+  }
+
+  [[nodiscard]] int curvature(Ranges /*box*/) const override { return 0; }
+
+  [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
+    Growth total = Growth::constant(Interval::at(0));
+    for (const Growth& argument : arguments) total = total + pow(argument, degree_);
+    return Growth::constant(Interval{-error_, error_}) * total;
+  }
+
+  [[nodiscard]] Homogeneity homogeneity(std::span<const Homogeneity> arguments) const override {
+    const auto [degree, parity] = common_size(arguments);
+    return {degree_ * degree, parity};
+  }
+
+ private:
+  double error_;
+  double degree_;
+};
+
+}  // namespace
+
+SharedFunction make_residual(const FunctionSpec& spec) {
+  return std::make_shared<Residual>(spec.error,
+                                    spec.parameters.empty() ? 2 : spec.parameters.front());
+}
+
+}  // namespace slr

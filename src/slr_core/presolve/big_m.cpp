@@ -1,0 +1,66 @@
+#include "presolve/big_m.hpp"
+
+namespace slr {
+namespace {
+
+constexpr double kBig = 1000;
+
+}  // namespace
+
+bool is_big_m(RowView row, const Problem& problem) {
+  if (problem.integer == nullptr) return false;
+  double integer = 0;
+  double continuous = 0;
+  row.for_each([&](int j, double value) {
+    double& largest = j < problem.variables && problem.is_integer(j) ? integer : continuous;
+    largest = std::max(largest, std::abs(value));
+  });
+  return continuous > 0 && integer > kBig * continuous;
+}
+
+// If the row can be violated by at most e, one step of an integer with a coefficient of e mends it.
+// The sums are taken in twice the precision, since the big terms cancel.
+bool tighten_big_m(Region& region) {
+  bool changed = false;
+  for (Constraint& row : region.rows) {
+    if (region.integers.empty() || row.bounds.fixed() || row.expression.pieces.size() > 1) continue;
+    const Piece piece = row.expression.pieces.front();
+    if (std::abs(piece.factor) != 1 || piece.constant_size > 2 * std::abs(piece.constant)) continue;
+    const double sign = row.bounds.hi == 0 ? piece.factor : -piece.factor;
+    const auto worst_end = [&](int j, double value) {
+      return sign * value > 0 ? region.box[j].hi : region.box[j].lo;
+    };
+    AccurateSum most;
+    double largest = 0;
+    most.add(sign * piece.constant);
+    piece.row.for_each([&](int j, double value) {
+      most.add_product(sign * value, worst_end(j, value));
+      if (region.problem->is_integer(j) && !region.box[j].fixed())
+        largest = std::max(largest, std::abs(value));
+    });
+    const double excess =
+        std::max(above(most.value()) + piece.row.size * kUlp * kUlp * most.size(), 0.0);
+    if (!(largest > 2 * excess) ||
+        (excess <= kNoise * most.size() && !is_big_m(piece.row, *region.problem)))
+      continue;
+
+    Point terms;
+    AccurateSum constant;
+    constant.add(sign * piece.constant);
+    piece.row.for_each([&](int j, double value) {
+      double coefficient = sign * value;
+      if (region.problem->is_integer(j) && std::abs(value) > excess) {
+        coefficient = std::copysign(excess, coefficient);
+        constant.add_product(sign * value, worst_end(j, value));
+        constant.add_product(-coefficient, worst_end(j, value));
+      }
+      if (coefficient != 0) terms.push_back({j, coefficient});
+    });
+    row = {region.own(terms, constant.value()), excess > 0 ? Interval::at_most(0) : Interval{}};
+    changed = true;
+  }
+  std::erase_if(region.rows, [](const Constraint& row) { return row.bounds == Interval{}; });
+  return changed;
+}
+
+}  // namespace slr

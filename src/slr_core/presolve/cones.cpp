@@ -1,0 +1,152 @@
+#include "presolve/cones.hpp"
+
+namespace slr {
+namespace {
+
+// Works out how each formula changes with the scale and the sign of x.
+class Degrees {
+ public:
+  explicit Degrees(const Problem& problem) : problem_(problem), used_(problem.variables, false) {
+    std::vector<Homogeneity> arguments;
+    for (const Atom& atom : problem.atoms) {
+      arguments.clear();
+      for (int k = 0; k < atom.matrix.rows; ++k)
+        arguments.push_back(form(atom.matrix.row(k), atom.offset[k]).value_or(Homogeneity{0, 1}));
+      const bool unchanged =
+          std::ranges::all_of(arguments, [](Homogeneity a) { return a.degree == 0; });
+      const bool even = std::ranges::all_of(arguments, [](Homogeneity a) { return a.parity > 0; });
+      const Homogeneity own = atom.function->homogeneity(arguments);
+      const int bottom = atom.function->traits().denominator;
+      if (bottom >= 0) note_denominator(arguments[bottom]);
+      // The domain must be a cone too, and for evenness a symmetric one.
+      symmetric_ &= even || own.parity != 0;
+      conic_ &= unchanged || !std::isnan(own.degree);
+      atoms_.push_back(unchanged ? Homogeneity{0, even ? 1 : 0} : own);
+    }
+  }
+
+  // Of the sum minus the limit. Nothing if that is 0.
+  std::optional<Homogeneity> total(const RatioSum& sum, double limit) {
+    std::optional<Homogeneity> result = form(sum.linear, sum.constant - limit);
+    for (int i = 0; i < sum.size(); ++i) {
+      const auto top = form(sum.numerators.row(i), sum.numerator_constants[i]);
+      const Homogeneity bottom =
+          form(sum.denominators.row(i), sum.denominator_constants[i]).value_or(Homogeneity{});
+      note_denominator(bottom);
+      if (top) include(result, {top->degree - bottom.degree, top->parity * bottom.parity});
+    }
+    return result;
+  }
+
+  std::optional<Homogeneity> form(RowView row, double constant) {
+    std::optional<Homogeneity> result;
+    if (constant != 0) result = {0, 1};
+    row.for_each([&](int j, double) {
+      if (j < problem_.variables) used_[j] = true;
+      include(result, j < problem_.variables ? Homogeneity{1, -1} : atoms_[j - problem_.variables]);
+    });
+    return result;
+  }
+
+  [[nodiscard]] bool is_punctured_cone() const { return conic_ && punctured_; }
+  [[nodiscard]] bool symmetric() const { return symmetric_; }
+  [[nodiscard]] bool uses(int j) const { return used_[j]; }
+
+ private:
+  static void include(std::optional<Homogeneity>& sum, Homogeneity term) {
+    if (!sum) sum = term;
+    if (!(std::abs(sum->degree - term.degree) <= kCoefficientError)) sum->degree = std::nan("");
+    if (sum->parity != term.parity) sum->parity = 0;
+  }
+
+  void note_denominator(Homogeneity bottom) {
+    punctured_ |= bottom.degree > 0;
+    conic_ &= !std::isnan(bottom.degree);
+    symmetric_ &= bottom.parity > 0 || (bottom.parity < 0 && !problem_.positive_denominators);
+  }
+
+  const Problem& problem_;
+  std::vector<Homogeneity> atoms_;
+  std::vector<bool> used_;
+  bool conic_ = true;
+  bool punctured_ = false;  // 0 makes a denominator zero
+  bool symmetric_ = true;
+};
+
+}  // namespace
+
+Faces::Faces(const Region& region) {
+  const Problem& problem = region.problem->as_stated();
+  const RatioSum& objective = problem.objective;
+  if (problem.integer != nullptr || region.empty) return;
+  // Most problems are told apart without reading their matrices.
+  const auto has_constant = [&](const double* constants) {
+    return std::any_of(constants, constants + objective.size(), [](double c) { return c != 0; });
+  };
+  if (problem.atoms.empty() && has_constant(objective.denominator_constants)) return;
+  Degrees degrees(problem);
+  const Homogeneity whole =
+      degrees.total(objective, objective.constant).value_or(Homogeneity{0, 1});
+  bool invariant = std::abs(whole.degree) <= kCoefficientError;
+  bool symmetric = whole.parity > 0;
+  for (const RatioSum& constraint : problem.constraints) {
+    for (const double limit : {constraint.bounds.lo, constraint.bounds.hi}) {
+      const auto side = std::isfinite(limit) ? degrees.total(constraint, limit) : std::nullopt;
+      invariant &= !side || !std::isnan(side->degree);
+      symmetric &= !side || side->parity > 0;
+    }
+  }
+  if (!invariant || !degrees.is_punctured_cone()) return;
+
+  // Rows and bounds either pass through 0, or hold throughout a small enough cube.
+  for (const Constraint& row : region.rows) {
+    const Piece& piece = row.expression.pieces.front();
+    if (!row.bounds.contains(piece.constant)) return;
+    double length = 0;
+    piece.row.for_each([&](int, double value) { length += std::abs(value); });
+    if (piece.constant != 0) radius_ = std::min(radius_, std::abs(piece.constant) / length);
+    symmetric &= piece.constant != 0 || row.bounds.fixed();
+    degrees.form(piece.row, 0);
+  }
+  std::vector<int> variables;
+  Point faces;
+  for (int j = 0; j < region.variables; ++j) {
+    if (!degrees.uses(j)) continue;
+    const Interval range = region.box[j];
+    if (!range.contains(0)) return;
+    variables.push_back(j);
+    for (const double end : {range.hi, range.lo}) {
+      if (end == 0) continue;
+      radius_ = std::min(radius_, std::abs(end));
+      faces.push_back({j, std::copysign(1.0, end)});
+    }
+    symmetric &= (range.lo == 0) == (range.hi == 0);
+  }
+  const bool one_orthant = std::ranges::adjacent_find(faces, {}, &Term::column) == faces.end();
+  // Linear ratios have projective coordinates, and the signs of their denominators to be checked.
+  if (faces.empty() || (problem.atoms.empty() && !one_orthant)) return;
+  if (symmetric && degrees.symmetric())
+    std::erase_if(faces, [](Term face) { return face.value < 0; });
+  variables_ = std::move(variables);
+  radius_ = std::ldexp(1.0, std::ilogb(radius_));
+  if (!one_orthant) faces_ = std::move(faces);
+}
+
+void Faces::restrict_to(int face, Region& region) const {
+  if (variables_.empty()) return;
+  Point signs;
+  for (const int j : variables_) {
+    Interval& range = region.box[j];
+    signs.push_back({j, range.hi > 0 ? 1.0 : -1.0});
+    // The sum implies the cube.
+    range = faces_.empty() ? Interval{range.lo < 0 ? -kInf : 0, range.hi > 0 ? kInf : 0}
+                           : intersect(range, {-radius_, radius_});
+  }
+  if (faces_.empty()) {
+    region.rows.push_back({region.own(signs, -radius_), Interval::at(0)});
+  } else {
+    region.box[faces_[face].column] = Interval::at(faces_[face].value * radius_);
+  }
+}
+
+}  // namespace slr

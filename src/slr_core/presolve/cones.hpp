@@ -1,0 +1,28 @@
+// Problems that do not change when x is scaled, such as sums of Rayleigh quotients.
+//
+// Every ray from 0 meets the surface of a small cube, so it is enough to search its faces. That
+// keeps the search away from both the 0/0 at the apex and infinity.
+#pragma once
+
+#include <vector>
+
+#include "presolve/region.hpp"
+
+namespace slr {
+
+// The faces of a problem, of which an ordinary one has a single one: the whole.
+class Faces {
+ public:
+  // Takes the result of `stated_region`.
+  explicit Faces(const Region& region);
+
+  [[nodiscard]] int count() const { return std::max(static_cast<int>(faces_.size()), 1); }
+  void restrict_to(int face, Region& region) const;
+
+ private:
+  std::vector<int> variables_;  // that the problem depends on
+  double radius_ = 1;
+  Point faces_;  // each a variable and its sign; none if a sum of the variables does for all
+};
+
+}  // namespace slr

@@ -1,0 +1,62 @@
+// A problem's formulas at one point, in twice the precision, with their errors and gradients.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "problem/problem.hpp"
+
+namespace slr {
+
+struct Number {
+  double value = 0;
+  double error = 0;  // of the value, to first order
+  // The value moves by up to this times a relative change of the continuous variables, the
+  // functions' values, and the data that are not whole numbers.
+  double sway = 0;
+  double size = 0;  // the sum of its terms' absolute values
+};
+
+class Valuation {
+ public:
+  enum class State : std::uint8_t {
+    kDefined,
+    kBeyondDoubles,  // something overflows or underflows
+    kUndefined,      // the point lies outside a domain, or a denominator is zero
+  };
+
+  // `x` must outlive this.
+  Valuation(const Problem& problem, const Point& x);
+
+  // Of all that has been evaluated so far, which includes the atoms.
+  [[nodiscard]] State state() const { return state_; }
+  // Whether an argument was rounded into its domain.
+  [[nodiscard]] bool at_edge() const { return at_edge_; }
+  // x, then the atoms' values.
+  [[nodiscard]] Point columns() const;
+
+  [[nodiscard]] Number form(RowView row, double constant) const;
+  // Without its weight.
+  Number ratio(const RatioSum& sum, int i);
+  // The linear part and the ratios, minus `limit`.
+  Number total(const RatioSum& sum, double limit = 0);
+
+  // The gradient over x of the linear part times `linear`, plus ratio `only`, or all if that is -1.
+  Point gradient(const RatioSum& sum, double linear = 1, int only = -1);
+
+ private:
+  [[nodiscard]] Number form(RowView row, double constant, AccurateSum& sum) const;
+  void add_atom(const Atom& atom, std::vector<double>& arguments, std::vector<Number>& numbers);
+  void check_denominator(const Number& bottom);
+  void worsen(State state) { state_ = std::max(state_, state); }
+
+  const Problem& problem_;
+  const Point& x_;
+  std::vector<Number> atoms_;
+  std::vector<double> slopes_;  // of each atom by its arguments, one after another
+  std::vector<std::size_t> first_slopes_;
+  State state_ = State::kDefined;
+  bool at_edge_ = false;
+};
+
+}  // namespace slr

@@ -1,0 +1,16 @@
+// What to tell the user when a search ends undecided.
+#pragma once
+
+#include <optional>
+
+#include "presolve/model.hpp"
+
+namespace slr {
+
+// Names what to bound when the search could prove nothing.
+Fault missing_bound(const Model& model);
+
+// Names the ratio, function or variable that holds the bound back around x, if one stands out.
+Fault obstacle_at(const Model& model, const Point& x);
+
+}  // namespace slr

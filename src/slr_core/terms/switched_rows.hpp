@@ -1,0 +1,32 @@
+// Big-M rows that presolve could not tighten, once more without their integer terms.
+//
+// In an LP the big terms cancel, and their rounding swamps the limit. Here the limit is worked out
+// at each node in twice the precision.
+#pragma once
+
+#include <vector>
+
+#include "terms/part.hpp"
+
+namespace slr {
+
+class SwitchedRows final : public Part {
+ public:
+  SwitchedRows(const Region& region, LinearProgram& lp);
+
+  void refresh() override;
+  void assess(Assessment& /*assessment*/) override {}
+  void cut(int /*item*/) override {}
+
+ private:
+  struct Switched {
+    int row;
+    Point integers;
+    AccurateSum limit;  // with the integers at the region's origin
+  };
+
+  LinearProgram& lp_;
+  std::vector<Switched> rows_;
+};
+
+}  // namespace slr
