@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 class DenominatorError(ValueError):
     """A denominator takes both signs in the region, or is zero throughout it.
 
-    `ratio` is its index, within the constraint that the message names if it names one. `point`
-    lies in the region and makes it zero or, with integer variables, negative.
+    `ratio` is its index, within the constraint that the message names if it names one, or -1 for
+    a ratio inside a function. `point` lies in the region and makes it zero or, with integer
+    variables, negative.
     """
 
     def __init__(self, message: str, ratio: int, point: Vector | None) -> None:
@@ -54,7 +55,10 @@ def error_from(fault: Fault, problem: Problem, names: Names, method: str) -> Exc
 
 def _denominator_error(fault: Fault, problem: Problem, names: Names) -> DenominatorError:
     point = fault["point"]
-    subject = f"the denominator of {names.ratio(fault['constraint'], fault['ratio'])}"
+    if fault["ratio"] >= 0:
+        subject = f"the denominator of {names.ratio(fault['constraint'], fault['ratio'])}"
+    else:
+        subject = f"the denominator in {names.atom(fault['atom'])}"
     if fault["kind"] == "denominator_zero":
         return DenominatorError(f"{subject} is zero throughout the region", fault["ratio"], point)
 

@@ -1,44 +1,51 @@
-"""Products, quotients and functions of forms, row by row: the class that models may use."""
+"""Products, quotients and functions of forms, row by row."""
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from slr._model.form import Block, Form, add, stack
-from slr._model.printing import number, quoted
+from slr._model.form import BLOCK, Block, Form, Indices, Kind, add, stack
+from slr._model.printing import quoted
 from slr._model.scope import Scope
+from slr._problem import Vector
 
-SUPPORTED = (
-    "slr supports sums of ratios and other terms. A numerator, a denominator or a term is a sum "
-    "of affine and quadratic parts and of sqrt, log, exp, slr.concave and slr.convex of affine "
-    "expressions."
-)
-_DECLARE = "If the whole is concave or convex, state it with slr.concave or slr.convex"
+# These powers are written without a "power" term. The negative ones are ratios.
+_PLAIN_EXPONENTS = -2, -1, -0.5, 0, 0.5, 1, 2
 
 
 def unsupported(what: str) -> TypeError:
-    return TypeError(f"{what}. {SUPPORTED}")
+    return TypeError(
+        f"{what}. Formulas are made of + - * / **, sqrt, exp, log, abs, max, min, norms, "
+        "slr.concave and slr.convex."
+    )
+
+
+def apply(scope: Scope, function: Kind, *operands: Form, run: int = 1) -> Form:
+    return scope.add_terms(Block(function, operands, run=run))
 
 
 def multiply(scope: Scope, left: Form, right: Form) -> Form:
+    """A ratio times anything else stays a ratio, where the search does best with it."""
     if right.is_constant:
         return left.scaled(right.constant)
     if left.is_constant:
         return right.scaled(left.constant)
-    if not left.blocks and not right.blocks:
-        if left is right or _are_equal(left, right):
-            return scope.add_terms(Block("square", (left,)))
-        return scope.add_terms(Block("product", (left, right)))
-    if left.has("ratio") != right.has("ratio"):
-        with_ratios, factor = (left, right) if left.has("ratio") else (right, left)
-        return _multiply_numerators(scope, with_ratios, factor)
-    raise unsupported(
-        f"cannot multiply {quoted(scope, left)} by {quoted(scope, right)}: a product needs two "
-        f"affine factors. {_DECLARE}"
-    )
+    if not (left.has("ratio") or right.has("ratio")):
+        return _product(scope, left, right)
+    on_left = _rows_with(left, _is_ratio) & ~_rows_with(right, _holds_ratio)
+    on_right = _rows_with(right, _is_ratio) & ~_rows_with(left, _holds_ratio)
+
+    def part(case: int, rows: Indices) -> Form:
+        a, b = left.take(rows), right.take(rows)
+        if case == 0:
+            return _multiply_rows(scope, a, b, _product)
+        return _multiply_numerators(scope, *((a, b) if case == 1 else (b, a)))
+
+    return _by_case(on_left + 2 * on_right, part)
 
 
 def divide(scope: Scope, top: Form, bottom: Form) -> Form:
@@ -46,85 +53,171 @@ def divide(scope: Scope, top: Form, bottom: Form) -> Form:
         if not bottom.constant.all():
             raise ZeroDivisionError(f"cannot divide {quoted(scope, top)} by zero")
         return top.scaled(bottom.constant, np.divide)
-    if top.has("ratio") or bottom.has("ratio"):
-        raise unsupported(
-            f"cannot divide {quoted(scope, top)} by {quoted(scope, bottom)}: ratios do not nest. "
-            "Write it over one denominator"
-        )
-    return scope.add_terms(Block("ratio", (top, bottom)))
+    return apply(scope, "ratio", top, bottom)
 
 
-def power(scope: Scope, base: Form, exponent: float) -> Form:
-    ones = Form.of_constant(np.ones(base.size))
-    if exponent in (0, 1):
-        return base if exponent else ones
-    if exponent == 2 and not base.blocks:
-        return multiply(scope, base, base)
+def power(scope: Scope, base: Form, exponents: Vector) -> Form:
+    def part(case: int, rows: Indices) -> Form:
+        if case == len(_PLAIN_EXPONENTS):
+            return scope.add_terms(Block("power", (base.take(rows),), exponents=exponents[rows]))
+        return _plain_power(scope, base.take(rows), _PLAIN_EXPONENTS[case])
+
+    is_case = exponents[:, None] == _PLAIN_EXPONENTS
+    return _by_case(np.where(is_case.any(1), is_case.argmax(1), len(_PLAIN_EXPONENTS)), part)
+
+
+def as_single_ratios(scope: Scope, form: Form) -> tuple[Vector, Form, Form] | None:
+    """Each row's weight, numerator and denominator, if that takes only affine factors."""
+    ratios, rest = form.split("ratio")
+    weights, ones = np.ones(form.size), Form.of_constant(np.ones(form.size))
+    rows, columns, coefficients = ratios.entries()
+    if rows.size == 0:
+        return weights, rest, ones
+    if (rows[1:] == rows[:-1]).any():
+        return None
+    terms = ratios.columns.searchsorted(columns)
+    tops, bottoms = (ratios.operands(which).take(terms) for which in (0, 1))
+    addends = rest.take(rows)
+    varies = np.isin(np.arange(rows.size), addends.entries()[0])
+    if (varies & (_rows_with(addends, bool) | _rows_with(bottoms, bool))).any():
+        return None
+    alone = ~varies & (addends.constant == 0)
+    weights[rows[alone]] = coefficients[alone]
+    tops = tops.scaled(np.where(alone, 1.0, coefficients))
+    tops = add([tops, _multiply_rows(scope, addends, bottoms, multiply)])
+    order = np.arange(form.size)
+    order[rows] = form.size + np.arange(rows.size)
+    return weights, stack([rest, tops]).take(order), stack([ones, bottoms]).take(order)
+
+
+def alternatives(form: Form, side: int, longest: float = np.inf) -> tuple[Form, Indices]:
+    """Rows whose largest (side 1) or smallest (side -1) is each given row, and their owners.
+
+    A row is split if it has just one max, min or abs that faces that way, of at most `longest`
+    arguments. Any other stands for itself.
+    """
+    kinks, rest = form.split("max", "min", "abs")
+    facing, counts = np.empty(kinks.columns.size), np.empty(kinks.columns.size, np.int64)
+    for block, span, _ in kinks.spans():
+        facing[span] = -side if block.kind == "min" else side
+        counts[span] = 2 if block.kind == "abs" else block.arity * len(block.operands)
+    rows, columns, values = kinks.entries()
+    places = kinks.columns.searchsorted(columns)
+    chosen = values * facing[places] > 0
+    chosen &= (np.bincount(rows[chosen], minlength=form.size)[rows] == 1) & (counts[places] <= longest)
+    if not chosen.any():
+        return form, np.arange(form.size)
+
+    kept = csr_array((values[~chosen], (rows[~chosen], places[~chosen])), shape=kinks.matrix.shape)
+    rest = add([rest, Form(kinks.columns, kept, kinks.constant, kinks.blocks).pruned()])
+    rows, places, values = rows[chosen], places[chosen], values[chosen]
+    used, places = np.unique(places, return_inverse=True)
+    arguments, counts = _every_argument(kinks, kinks.columns[used]), counts[used]
+    lengths = np.ones(form.size, np.int64)
+    lengths[rows] = counts[places]
+    owners = np.repeat(np.arange(form.size), lengths)
+    targets = np.flatnonzero(np.isin(owners, rows))
+    shifts = (counts.cumsum() - counts)[places] - (lengths.cumsum() - lengths)[rows]
+    sources = targets + np.repeat(shifts, lengths[rows])
+    shape = owners.size, arguments.size
+    picker = csr_array((np.repeat(values, lengths[rows]), (targets, sources)), shape=shape)
+    return add([rest.take(owners), arguments.mapped(picker)]), owners
+
+
+def _every_argument(form: Form, columns: Indices) -> Form:
+    """Those of the first term, then those of the second, where abs(u) is max(u, -u)."""
+    parts = []
+    numbers, firsts = np.unique(columns // BLOCK, return_index=True)
+    for number, terms in zip(numbers.tolist(), np.split(columns % BLOCK, firsts[1:]), strict=True):
+        block = form.blocks[number].take(terms)
+        operands = block.operands
+        if block.kind == "abs":
+            operands = operands[0], operands[0].scaled(-1.0)
+        joined = stack(operands)
+        parts.append(joined.take(np.arange(joined.size).reshape(len(operands), -1).T.ravel()))
+    return stack(parts)
+
+
+def _plain_power(scope: Scope, base: Form, exponent: float) -> Form:
+    if exponent == 1:
+        return base
+    if exponent == 2:
+        return base.scaled(base.constant) if base.is_constant else apply(scope, "square", base)
     if exponent == 0.5:
         return apply(scope, "sqrt", base)
-    if exponent in (-0.5, -1, -2):
-        return divide(scope, ones, power(scope, base, -exponent))
-    raise unsupported(
-        f"cannot raise {quoted(scope, base)} to the power {number(exponent)}: the powers are "
-        f"0, ±0.5, ±1 and ±2, of an affine expression. {_DECLARE}"
-    )
+    ones = Form.of_constant(np.ones(base.size))
+    return divide(scope, ones, _plain_power(scope, base, -exponent)) if exponent else ones
 
 
-def apply(scope: Scope, function: Literal["sqrt", "log", "exp"], argument: Form) -> Form:
-    require_affine(scope, function, argument)
-    return scope.add_terms(Block(function, (argument,)))
-
-
-def require_affine(scope: Scope, function: str, argument: Form) -> None:
-    if argument.blocks:
-        raise unsupported(
-            f"cannot take {function} of {quoted(scope, argument)}: the argument must be affine. "
-            + _DECLARE
-        )
-
-
-def as_one_ratio(scope: Scope, form: Form) -> tuple[float, Form, Form]:
-    """The weight, numerator and denominator of a scalar that has at most one ratio."""
-    ratios, rest = form.split("ratio")
-    if ratios.is_constant:
-        return 1.0, rest, Form.of_constant(np.ones(1))
-    top, bottom, rest = ratios.operands(0), ratios.operands(1), rest.pruned()
-    if top.size > 1 or (not rest.is_constant and (rest.blocks or bottom.blocks)):
-        raise unsupported(
-            f"cannot optimise the largest or smallest of entries such as {quoted(scope, form)}: "
-            "each must be one ratio. To minimise the largest of any v, minimise a new variable t "
-            "subject to v <= t"
-        )
-    weight = float(ratios.entries()[2][0])
-    if rest.is_constant and not rest.constant[0]:
-        return weight, top, bottom
-    return 1.0, add([top.scaled(weight), multiply(scope, rest, bottom)]), bottom
+def _product(scope: Scope, left: Form, right: Form) -> Form:
+    if left is right or _are_equal(left, right):
+        return apply(scope, "square", left)
+    return apply(scope, "product", left, right)
 
 
 def _multiply_numerators(scope: Scope, form: Form, factor: Form) -> Form:
     """(sum of w N/D + rest) * factor = sum of w (N * factor)/D + rest * factor."""
+    if factor.is_constant:
+        return form.scaled(factor.constant)
     ratios, rest = form.split("ratio")
     rows, columns, weights = ratios.entries()
     terms = ratios.columns.searchsorted(columns)
-    tops = _multiply_rows(scope, ratios.operands(0).take(terms), factor.take(rows))
+    tops = _multiply_rows(scope, ratios.operands(0).take(terms), factor.take(rows), _product)
     products = divide(scope, tops, ratios.operands(1).take(terms))
     gather = csr_array((weights, (rows, np.arange(rows.size))), shape=(form.size, rows.size))
-    return add([products.mapped(gather), _multiply_rows(scope, rest, factor)])
+    return add([products.mapped(gather), _multiply_rows(scope, rest, factor, _product)])
 
 
-def _multiply_rows(scope: Scope, left: Form, right: Form) -> Form:
-    """Like `multiply`, but a row of `left` that is constant makes no product."""
-    varying = np.unique(left.entries()[0])
-    fixed = np.setdiff1d(np.arange(left.size), varying)
-    parts = [right.take(fixed).scaled(left.constant[fixed])]
-    if varying.size:
-        parts.append(multiply(scope, left.take(varying), right.take(varying)))
-    return stack(parts).take(np.concatenate([fixed, varying]).argsort())
+def _multiply_rows(
+    scope: Scope, left: Form, right: Form, product: Callable[[Scope, Form, Form], Form]
+) -> Form:
+    """A row in which either factor is constant makes no `product`."""
+
+    def part(case: int, rows: Indices) -> Form:
+        a, b = left.take(rows), right.take(rows)
+        if case == 3:
+            return product(scope, a, b)
+        return a.scaled(b.constant) if case == 1 else b.scaled(a.constant)
+
+    cases = np.zeros(left.size, np.int64)
+    cases[left.entries()[0]] += 1
+    cases[right.entries()[0]] += 2
+    return _by_case(cases, part)
+
+
+def _by_case(cases: NDArray[np.integer], part: Callable[[int, Indices], Form]) -> Form:
+    """The rows of each case, worked out together and put back in their places."""
+    members = {case: np.flatnonzero(cases == case) for case in sorted(set(cases.tolist()))}
+    joined = stack([part(case, rows) for case, rows in members.items()])
+    return joined.take(np.concatenate([*members.values()]).argsort()) if len(members) > 1 else joined
+
+
+def _rows_with(form: Form, test: Callable[[Block], bool]) -> NDArray[np.bool_]:
+    found = np.zeros(form.size, bool)
+    numbers = [number for number, block in form.blocks.items() if test(block)]
+    if numbers and form.size == 1:
+        found[0] = True
+    elif numbers:
+        rows, columns, _ = form.entries()
+        found[rows[np.isin(columns // BLOCK, numbers)]] = True
+    return found
+
+
+def _is_ratio(block: Block) -> bool:
+    return block.kind == "ratio"
+
+
+def _holds_ratio(block: Block) -> bool:
+    """For a ratio r, r * log(r) must stay as it is to be recognised."""
+    if block.kind != "log" or not block.operands[0].has("ratio"):
+        return _is_ratio(block)
+    return not block.operands[0].constant.all()
 
 
 def _are_equal(left: Form, right: Form) -> bool:
     return (
         left.matrix.size == right.matrix.size
+        and left.columns.tobytes() == right.columns.tobytes()
         and np.array_equal(left.constant, right.constant)
         and left.fingerprint() == right.fingerprint()
     )

@@ -1,207 +1,177 @@
-"""From a model's formulas to the `Problem` that the core reads."""
+"""From a model's formulas to the `Problem` that the core reads.
+
+Nonlinear formulas are compiled twice: as they were written, and as `rewrite` would have them.
+Stored pickles look for `Terms` and `ModelNames` here.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+import dataclasses
+from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 
-from slr._model.algebra import as_one_ratio
-from slr._model.atoms import AtomTable, require_finite
-from slr._model.constraint import Constraint
-from slr._model.expression import Expression, Extremum
-from slr._model.form import BLOCK, Block, Form, add, dense, stack
-from slr._model.printing import quoted, term_text
-from slr._model.quadratic import lower_quadratic
-from slr._model.scope import Scope, subscript
+from slr._model.form import Block, Form, Indices, dense, stack
+from slr._model.graph.reading import read
+from slr._model.graph.rows import Rows
+from slr._model.graph.signs import SignedGraph
+from slr._model.graph.writing import Layout
+from slr._model.names import ConstraintNames, ModelNames, Places, WrittenAtoms, WrittenRatios
+from slr._model.printing import scalar_text
+from slr._model.region import Piece, Region, overflow, require_finite
+from slr._model.rewrite import rewritten
+from slr._model.rewrite.ratios import Sums
+from slr._model.scope import Scope
+from slr._model.terms import Terms
 from slr._problem import Matrix, Problem, RatioSum, Vector
 
-
-class Terms(NamedTuple):
-    """The scalar `rest`, plus the sum or another aggregate of weights * tops / bottoms."""
-
-    weights: Vector
-    tops: Form
-    bottoms: Form
-    rest: Form
-    aggregate: Literal["sum", "max", "min"] = "sum"
-
-    @staticmethod
-    def of_scalar(form: Form) -> Terms:
-        ratios, rest = form.split("ratio")
-        return Terms(dense(ratios.matrix)[0], ratios.operands(0), ratios.operands(1), rest)
-
-    @staticmethod
-    def of_objective(scope: Scope, objective: Expression | Extremum) -> Terms:
-        if isinstance(objective, Expression):
-            return Terms.of_scalar(objective._form)
-        ratios = [as_one_ratio(scope, entry._form) for entry in objective._entries]
-        weights, tops, bottoms = zip(*ratios, strict=True)
-        rest = objective._offset._form
-        return Terms(np.array(weights), stack(tops), stack(bottoms), rest, objective._kind)
-
-
-class _Bounded(NamedTuple):
-    terms: Terms
-    lb: float = -math.inf
-    ub: float = math.inf
-
-
-@dataclass(frozen=True, eq=False)
-class ModelNames:
-    """Names the parts of a compiled problem as the user wrote them."""
-
-    scope: Scope
-    sums: list[Terms]  # the constraints, then the objective
-    places: list[str]  # where each of those is, as the end of a phrase
-    atom_sources: list[Form]
-
-    def variable(self, j: int) -> str:
-        return self.scope.name(j)
-
-    def ratio(self, constraint: int, i: int) -> str:
-        terms = self.sums[constraint]
-        block = Block("ratio", (terms.tops, terms.bottoms))
-        text = term_text(self.scope, Form.of_columns(BLOCK, 1, {1: block}), BLOCK + i)
-        return f"`{text}`{self.places[constraint]}"
-
-    def atom(self, k: int) -> str:
-        return quoted(self.scope, self.atom_sources[k])
+__all__ = ["ModelNames", "Terms", "compile_problem", "linear_rows"]
 
 
 def compile_problem(
     scope: Scope,
     sense: Literal["min", "max"],
     objective: Terms,
-    constraints: Sequence[tuple[Constraint, str | None]],
+    region: Region,
+    names: ConstraintNames,
     denominators: Literal["nonzero", "positive"],
 ) -> tuple[Problem, ModelNames]:
-    region = _Region(scope)
-    for constraint, name in constraints:
-        region.add(constraint, name)
-    written = [*region.nonlinear, _Bounded(objective)]
-    table = AtomTable(scope, region.lower, region.upper)
-    lowered = [_lower_terms(scope, table, bounded.terms) for bounded in written]
-    width = scope.size + len(table.atoms)
-    *sums, objective_sum = (
-        _ratio_sum(terms, width, bounded.lb, bounded.ub)
-        for terms, bounded in zip(lowered, written, strict=True)
-    )
+    bodies = stack([piece.form for piece in region.nonlinear])
+    constraints, owners = Terms.of_rows(bodies.with_constant(np.zeros(bodies.size)))
+    for terms in constraints, objective:
+        require_finite(scope, Form.of_constant(terms.weights), terms.tops)
+        for form in terms.tops, terms.bottoms, terms.rest:
+            require_finite(scope, form, form)
+    limits = _limits(region.nonlinear, bodies.constant)
     integer = np.concatenate([group.integer for group in scope.groups])
+    nothing = np.empty((0, scope.size)), np.empty(0)
     problem = Problem(
-        objective_sum,
-        *region.rows(region.inequalities),
-        *region.rows(region.equalities),
+        RatioSum(*nothing, *nothing, np.empty(0)),
+        *linear_rows(region.inequalities, scope.size),
+        *linear_rows(region.equalities, scope.size),
         lower=region.lower,
         upper=region.upper,
         integer=integer if integer.any() else None,
-        constraints=tuple(sums),
-        atoms=tuple(table.atoms),
         sense=sense,
         aggregate=objective.aggregate,
         denominators=denominators,
     )
-    every_sum = [bounded.terms for bounded in written]
-    return problem, ModelNames(scope, every_sum, [*region.places, ""], table.sources)
+    every_owner = np.concatenate([owners, np.full(objective.weights.size, bodies.size)])
+    origins, atoms = np.arange(every_owner.size), WrittenAtoms({}, owners[:0])
+    if constraints.is_linear and objective.is_linear:
+        (goal,) = _linear_sums(objective, np.zeros(objective.weights.size), limits[-1:], scope.size)
+        sums = _linear_sums(constraints, owners, limits[:-1], scope.size)
+        problem = dataclasses.replace(problem, objective=goal, constraints=sums)
+    else:
+        with np.errstate(all="ignore"):
+            compiler = _Nonlinear(scope, problem, limits)
+            problem, origins, atoms = compiler.compile(constraints, objective, every_owner)
+    ratios = WrittenRatios(constraints, objective, every_owner[origins], origins)
+    places = Places(names, [(piece.constraint, piece.entries) for piece in region.nonlinear])
+    return problem, ModelNames(scope, ratios, places, atoms)
 
 
-class _Region:
-    """Sorts constraints into bounds, rows and nonlinear constraints."""
-
-    def __init__(self, scope: Scope) -> None:
-        self._scope = scope
-        self.lower, self.upper = scope.bounds()
-        # Each form holds the right-hand sides as its constants.
-        self.inequalities: list[Form] = []
-        self.equalities: list[Form] = []
-        self.nonlinear: list[_Bounded] = []
-        self.places: list[str] = []
-
-    def add(self, constraint: Constraint, name: str | None) -> None:
-        body, limits = constraint._sides()
-        relation = constraint._relation
-        is_linear = np.isfinite(constraint._right.constant)
-        if body.blocks:
-            rows, columns, _ = body.entries()
-            for i in np.unique(rows[columns >= BLOCK]).tolist():
-                if is_linear[i]:
-                    require_finite(self._scope, Form.of_constant(limits[i : i + 1]), body.row(i))
-                    lb = -math.inf if relation == "<=" else float(limits[i])
-                    ub = math.inf if relation == ">=" else float(limits[i])
-                    self.nonlinear.append(_Bounded(Terms.of_scalar(body.row(i)), lb, ub))
-                    label = name and name + subscript(i, constraint.shape)
-                    self.places.append(
-                        f" in the constraint {label}" if name else " in a constraint"
-                    )
-                is_linear[i] = False
-        linear = body.with_constant(limits).take(np.flatnonzero(is_linear))
-        require_finite(self._scope, linear, body)
-        if linear.size:
-            self._add_linear(linear.scaled(-1.0) if relation == ">=" else linear, relation == "==")
-
-    def _add_linear(self, form: Form, is_equality: bool) -> None:
-        # As bounds, x >= 0 and the like are met exactly, and do not make dense rows sparse.
-        if form.columns.size <= form.size:
-            rows, columns, signs = form.entries()
-            if np.array_equal(rows, np.arange(form.size)) and (np.abs(signs) == 1).all():
-                limits = signs * form.constant + 0.0
-                above, below = (signs > 0) | is_equality, (signs < 0) | is_equality
-                np.minimum.at(self.upper, columns[above], limits[above])
-                np.maximum.at(self.lower, columns[below], limits[below])
-                return
-        (self.equalities if is_equality else self.inequalities).append(form)
-
-    def rows(self, forms: list[Form]) -> tuple[Matrix, Vector]:
-        stacked = stack(forms)
-        return stacked.widened(self._scope.size), stacked.constant
+def linear_rows(pieces: list[Piece], width: int) -> tuple[Matrix, Vector]:
+    stacked = stack([piece.upright for piece in pieces])
+    return stacked.widened(width), stacked.constant
 
 
-def _lower_terms(scope: Scope, table: AtomTable, terms: Terms) -> Terms:
-    require_finite(scope, Form.of_constant(terms.weights), terms.tops)
-    tops, bottoms, rest = (_lower(scope, table, f) for f in (terms.tops, terms.bottoms, terms.rest))
-    return Terms(terms.weights, tops, bottoms, rest)
+class _Nonlinear:
+    """Gives a problem its sums and atoms."""
+
+    def __init__(self, scope: Scope, problem: Problem, limits: Vector) -> None:
+        self._scope, self._problem, self._limits = scope, problem, limits
+        self._graph = SignedGraph(problem.lower, problem.upper, problem.denominators == "positive")
+        self._blocks: Mapping[int, Block] = {}
+
+    def compile(
+        self, constraints: Terms, objective: Terms, owners: Indices
+    ) -> tuple[Problem, Indices, WrittenAtoms]:
+        """Also the origins of the ratios and atoms that are searched."""
+        graph = self._graph
+        forms = [constraints.tops, objective.tops, constraints.bottoms, objective.bottoms]
+        forms += [constraints.rest, objective.rest]
+        roots, self._blocks = read(graph, forms)
+        weights = np.concatenate([constraints.weights, objective.weights])
+        is_summand = (owners < constraints.rest.size) | (objective.aggregate == "sum")
+        origins = np.arange(owners.size)
+        sums = Sums(owners, weights, roots, roots, roots, is_summand, origins).with_rows(roots)
+        layout = Layout(graph, roots)
+        if not self._is_finite(roots, layout):
+            raise self._overflow(layout, stack(forms))
+        problem = self._written(sums, layout)
+        try:
+            better = rewritten(graph, sums)
+        except OverflowError:
+            better = sums
+        if better is not sums:
+            rows = better.rows()
+            other = Layout(graph, rows)
+            if self._is_finite(rows, other):
+                problem = dataclasses.replace(self._written(better, other), stated=problem)
+                layout, origins = other, better.origins
+        return problem, origins, WrittenAtoms(self._blocks, graph.sources[layout.nodes])
+
+    def _written(self, sums: Sums, layout: Layout) -> Problem:
+        parts = [
+            (layout.matrix(rows, layout.width), rows.constant)
+            for rows in (sums.tops, sums.bottoms, sums.rest)
+        ]
+        *constraints, objective = _ratio_sums(sums.owners, sums.weights, parts, self._limits)
+        atoms = layout.atoms(lambda node: scalar_text(self._scope, self._source(node)))
+        return dataclasses.replace(
+            self._problem, objective=objective, constraints=tuple(constraints), atoms=atoms
+        )
+
+    def _source(self, node: int) -> Form:
+        return WrittenAtoms(self._blocks, self._graph.sources)[node]
+
+    def _is_finite(self, roots: Rows, layout: Layout) -> bool:
+        return bool(roots.is_finite.all() and self._graph.arguments(layout.nodes).is_finite.all())
+
+    def _overflow(self, layout: Layout, whole: Form) -> ValueError:
+        owners = layout.nodes.repeat(self._graph.counts[layout.nodes])
+        nodes = owners[~self._graph.arguments(layout.nodes).is_finite]
+        return overflow(self._scope, self._source(int(nodes[0])) if nodes.size else whole)
 
 
-def _lower(scope: Scope, table: AtomTable, form: Form) -> Form:
-    """A form without ratios, as an affine one over the variables and the atoms."""
-    lowered = form
-    if form.blocks:
-        lowered = stack([_lower_scalar(scope, table, form.row(i)) for i in range(form.size)])
-    require_finite(scope, lowered, form)
-    return lowered
+def _limits(pieces: list[Piece], sides: Vector) -> Vector:
+    """A row (lb, ub) for each nonlinear constraint, and last for the objective."""
+    sizes = [piece.form.size for piece in pieces]
+    relations = np.array([piece.relation for piece in pieces], str).repeat(sizes)
+    lower = np.append(np.where(relations == "<=", -np.inf, sides), -np.inf)
+    upper = np.append(np.where(relations == ">=", np.inf, sides), np.inf)
+    return np.column_stack([lower, upper])
 
 
-def _lower_scalar(scope: Scope, table: AtomTable, form: Form) -> Form:
-    quadratic, rest = form.split("square", "product")
-    functions, affine = rest.split("sqrt", "log", "exp", "declared")
-    parts = [affine]
-    if not quadratic.is_constant:
-        parts.append(lower_quadratic(scope, table, quadratic))
-    weights = dense(functions.matrix)[0]
-    for block, span, terms in functions.spans():
-        for column, term, weight in zip(functions.columns[span], terms, weights[span], strict=True):
-            source = Form.of_columns(column, 1, {column // BLOCK: block})
-            if block.function is not None:
-                atom = table.declared_column(block.function, block.operands[0], source)
-            else:
-                assert block.kind in ("sqrt", "log", "exp")
-                atom = table.column(block.kind, block.operands[0].row(term), source)
-            parts.append(Form.of_columns(atom, 1).scaled(weight))
-    return add(parts)
+def _linear_sums(
+    terms: Terms, owners: Indices | Vector, limits: Vector, width: int
+) -> tuple[RatioSum, ...]:
+    parts = [(f.widened(width), f.constant) for f in (terms.tops, terms.bottoms, terms.rest)]
+    return _ratio_sums(owners, terms.weights, parts, limits)
 
 
-def _ratio_sum(terms: Terms, width: int, lb: float, ub: float) -> RatioSum:
-    return RatioSum(
-        C=terms.tops.widened(width),
-        d=terms.tops.constant,
-        E=terms.bottoms.widened(width),
-        f=terms.bottoms.constant,
-        weights=np.ascontiguousarray(terms.weights),
-        linear=None if terms.rest.is_constant else dense(terms.rest.widened(width))[0],
-        constant=float(terms.rest.constant[0]),
-        lb=lb,
-        ub=ub,
-    )
+def _ratio_sums(
+    owners: Indices | Vector, weights: Vector, parts: list[tuple[Matrix, Vector]], limits: Vector
+) -> tuple[RatioSum, ...]:
+    """`parts` are the numerators, the denominators, and the rest of each sum."""
+    (C, d), (E, f), (rest, constants) = parts
+    starts = owners.searchsorted(np.arange(len(limits) + 1)).tolist()
+    empty = np.empty((0, C.shape[1]))
+
+    def rows(matrix: Matrix, span: slice) -> Matrix:
+        count = span.stop - span.start
+        return empty if count == 0 else matrix if count == matrix.shape[0] else matrix[span]
+
+    sums = []
+    for k, (lb, ub) in enumerate(limits.tolist()):
+        span, row = slice(starts[k], starts[k + 1]), rows(rest, slice(k, k + 1))
+        linear: Matrix | None = None
+        if row.any() if isinstance(row, np.ndarray) else row.nnz:
+            # Dense rows for very many constraints would take quadratic memory.
+            is_dense = isinstance(row, np.ndarray) or lb == -ub == -np.inf
+            linear = dense(row)[0] if is_dense else row
+        ratios = rows(C, span), d[span], rows(E, span), f[span], weights[span]
+        sums.append(RatioSum(*ratios, linear, float(constants[k]), lb, ub))
+    return tuple(sums)

@@ -7,12 +7,14 @@ from typing import Literal, NoReturn, TypeAlias
 
 import numpy as np
 
-from slr._model.form import Form, add
+from slr._model.algebra import alternatives
+from slr._model.form import Form, Indices, add
 from slr._model.printing import abridged, scalar_text
 from slr._model.scope import Scope
-from slr._problem import Vector
 
 Relation: TypeAlias = Literal["<=", ">=", "=="]
+
+_ROUNDING = 2 * float(np.finfo(np.float64).eps)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,13 +27,26 @@ class Constraint:
     _right: Form  # its constants may be infinite, where they limit nothing
     shape: tuple[int, ...]
 
-    def _sides(self) -> tuple[Form, Vector]:
-        """All that varies on the left, and the constants on the right."""
+    def _rows(self) -> tuple[Form, Indices]:
+        """Rows with their right-hand sides as constants, and the entry that each stands for.
+
+        An entry without a limit has no row, and one such as max(u, v) <= c has several.
+        """
         zeros = np.zeros(self._left.size)
-        body = self._left.with_constant(zeros)
+        form = self._left.with_constant(zeros)
         if not self._right.is_constant:
-            body = add([body, self._right.with_constant(zeros).scaled(-1.0)])
-        return body, self._right.constant - self._left.constant
+            form = add([form, self._right.with_constant(zeros).scaled(-1.0)])
+        entries = np.flatnonzero(np.isfinite(self._right.constant))
+        form, left = form.take(entries), self._left.constant[entries]
+        # The second round opens what the first lays bare, as in max(abs(v)) <= c.
+        for longest in np.inf, 2:
+            if self._relation != "==" and form.has("max", "min", "abs"):
+                form, owners = alternatives(form, 1 if self._relation == "<=" else -1, longest)
+                entries, left = entries[owners], left[owners]
+        limits = self._right.constant[entries] - (left := left + form.constant)
+        # 0.1 + 0.2 on one side and 0.3 on the other are meant to cancel.
+        limits[np.abs(limits) < _ROUNDING * np.abs(left)] = 0.0
+        return form.with_constant(limits), entries
 
     def _line(self, i: int) -> str:
         left, right = (scalar_text(self._scope, side.row(i)) for side in (self._left, self._right))

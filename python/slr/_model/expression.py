@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Literal, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +14,9 @@ from slr._arguments.arrays import as_limits
 from slr._model import algebra
 from slr._model.constants import as_coefficients, as_constant
 from slr._model.constraint import Constraint, Relation
-from slr._model.form import Form, Indices, add, stack
+from slr._model.form import Form, Indices, Kind, add, stack
 from slr._model.numpy_calls import call_function, call_ufunc
-from slr._model.printing import array_text
+from slr._model.printing import array_text, quoted
 from slr._model.scope import Scope
 
 Axis: TypeAlias = "int | tuple[int, ...] | None"
@@ -49,6 +48,10 @@ class Expression:
             form = add(forms[::-1])
             self._addends = form, None
         return form
+
+    @property
+    def _quoted(self) -> str:
+        return quoted(self._scope, self._form, self.shape)
 
     def _with(self, form: Form) -> Expression:
         return Expression(self._scope, form, self.shape)
@@ -85,9 +88,11 @@ class Expression:
     def ravel(self) -> Expression:
         return self.reshape(self.size)
 
+    flatten = ravel
+
     def __len__(self) -> int:
         if not self.shape:
-            raise TypeError(f"`{self}` is a scalar, so it has no length and no entries")
+            raise TypeError(f"{self._quoted} is a scalar, so it has no length and no entries")
         return self.shape[0]
 
     def __iter__(self) -> Iterator[Expression]:
@@ -107,33 +112,78 @@ class Expression:
         try:
             return self._picked(self._positions()[key])
         except IndexError as error:
-            raise IndexError(f"cannot index `{self}`, of shape {self.shape}: {error}") from None
+            raise IndexError(f"cannot index {self._quoted}, of shape {self.shape}: {error}") from None
 
     # Reductions
 
-    def sum(self, axis: Axis = None) -> Expression:
+    def sum(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The sum of all the entries, or along some axes."""
         if axis is None:
-            return Expression(self._scope, self._form.mapped(np.ones((1, self.size))), ())
-        kept = np.zeros(self.shape, bool).sum(axis, keepdims=True)
-        rows = np.broadcast_to(np.arange(kept.size).reshape(kept.shape), self.shape).ravel()
+            form = self._form.mapped(np.ones((1, self.size)))
+            return Expression(self._scope, form, (1,) * self.ndim if keepdims else ())
+        runs, shape = self._runs(axis, keepdims)
+        starts = runs.shape[1] * np.arange(len(runs) + 1)
         adder = sparse.csr_array(
-            (np.ones(self.size), (rows, np.arange(self.size))), shape=(kept.size, self.size)
+            (np.ones(self.size), runs.ravel(), starts), shape=(len(runs), self.size)
         )
-        return Expression(self._scope, self._form.mapped(adder), kept.squeeze(axis).shape)
+        return Expression(self._scope, self._form.mapped(adder), shape)
 
-    def mean(self, axis: Axis = None) -> Expression:
+    def mean(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The mean of all the entries, or along some axes."""
-        total = self.sum(axis)
+        total = self.sum(axis, keepdims=keepdims)
         return total / (self.size // total.size if total.size else 1)
 
-    def max(self) -> Extremum:
-        """The largest entry, to optimise or to bound from above."""
-        return Extremum("max", self.ravel())
+    def var(self, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Expression:
+        """The variance, as in NumPy."""
+        deviations, freedom = self._deviations(axis, ddof)
+        return (deviations**2).sum(axis, keepdims=keepdims) / freedom
 
-    def min(self) -> Extremum:
-        """The smallest entry, to optimise or to bound from below."""
-        return Extremum("min", self.ravel())
+    def std(self, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Expression:
+        """The standard deviation, as in NumPy."""
+        deviations, freedom = self._deviations(axis, ddof)
+        return deviations._reduced("norm", axis, keepdims) / math.sqrt(freedom)
+
+    def prod(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The product of all the entries, or along some axes."""
+        runs, shape = self._runs(axis, keepdims)
+        if runs.size == 0:
+            return self._in_scope(np.ones(shape))
+        factors = self._picked(runs.T)
+        # Halving keeps the formula shallow.
+        while (half := len(factors) // 2) > 0:
+            pairs = factors[: 2 * half : 2] * factors[1::2]
+            factors = self._rearranged(np.concatenate, [pairs, factors[2 * half :]])
+        return factors.reshape(shape)
+
+    def max(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The largest entry, or the largest along some axes."""
+        return self._reduced("max", axis, keepdims)
+
+    def min(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The smallest entry, or the smallest along some axes."""
+        return self._reduced("min", axis, keepdims)
+
+    def _runs(self, axis: Axis, keepdims: bool) -> tuple[Indices, tuple[int, ...]]:
+        """A row of positions for each entry of a reduction, and the reduction's shape."""
+        shape = np.broadcast_to(False, self.shape).any(axis, keepdims=keepdims).shape
+        axes = range(self.ndim) if axis is None else np.atleast_1d(axis).tolist()
+        moved = np.moveaxis(self._positions(), axes, range(-len(axes), 0))
+        return moved.reshape(math.prod(shape), math.prod(self.shape[k] for k in axes)), shape
+
+    def _reduced(self, function: Kind, axis: Axis = None, keepdims: bool = False) -> Expression:
+        runs, shape = self._runs(axis, keepdims)
+        if runs.shape[1] == 0:
+            raise ValueError(f"cannot take the {function} of an expression with no entries")
+        arguments = self._form.take(runs.ravel())
+        form = algebra.apply(self._scope, function, arguments, run=runs.shape[1])
+        return Expression(self._scope, form, shape)
+
+    def _deviations(self, axis: Axis, ddof: float) -> tuple[Expression, float]:
+        """From the mean, with the degrees of freedom."""
+        count = self._runs(axis, False)[0].shape[1]
+        if count <= ddof:
+            raise ValueError(f"ddof must be below the number of entries, {count}, but is {ddof}")
+        return self - self.mean(axis, keepdims=True), count - ddof
 
     # Arithmetic
 
@@ -144,8 +194,6 @@ class Expression:
         return self._with(self._form.scaled(-1.0))
 
     def __add__(self, other: Any) -> Expression:
-        if isinstance(other, Extremum):
-            return NotImplemented
         left, right = self._aligned(other)
         if left._addends[1] is None:
             left, right = right, left
@@ -154,8 +202,6 @@ class Expression:
     __radd__ = __add__
 
     def __sub__(self, other: Any) -> Expression:
-        if isinstance(other, Extremum):
-            return NotImplemented
         return self + -as_expression(other, self._scope)
 
     def __rsub__(self, other: Any) -> Expression:
@@ -183,20 +229,27 @@ class Expression:
 
     def __pow__(self, exponent: Any) -> Expression:
         base, powers = self._aligned(exponent)
-        values = np.unique(powers._form.constant)
-        if not powers._form.is_constant or values.size > 1:
-            raise algebra.unsupported(
-                f"cannot raise `{self}` to the power `{powers}`: the exponent must be one number"
-            )
-        return base._with(algebra.power(self._scope, base._form, values[0] if values.size else 1))
-
-    def __rpow__(self, base: Any) -> Expression:
-        bases = as_constant(base, "the base")
+        if powers._form.is_constant:
+            return base._with(algebra.power(self._scope, base._form, powers._form.constant))
+        if not base._form.is_constant:
+            return (powers * base._apply("log"))._apply("exp")
+        bases = base._form.constant.reshape(base.shape)
         if (bases <= 0).any():
             raise ValueError(
-                f"cannot raise {base} to the power `{self}`: the base must be positive"
+                f"cannot raise {self} to the power {powers._quoted}: the base must be positive"
             )
-        return (self * np.log(bases))._apply("exp")
+        return (powers * np.log(bases))._apply("exp")
+
+    def __rpow__(self, base: Any) -> Expression:
+        return self._in_scope(base) ** self
+
+    def __abs__(self) -> Expression:
+        return self._apply("abs")
+
+    def clip(self, min: Any = None, max: Any = None) -> Expression:
+        """Each entry, moved to within its limits. None or infinity is no limit."""
+        raised = self if min is None else self._extreme("max", min)
+        return raised if max is None else raised._extreme("min", max)
 
     def __matmul__(self, other: Any) -> Expression:
         return _matmul(self._scope, self, other)
@@ -208,8 +261,22 @@ class Expression:
         """The same as `self @ other`."""
         return _matmul(self._scope, self, other)
 
-    def _apply(self, function: Literal["sqrt", "log", "exp"]) -> Expression:
-        return self._with(algebra.apply(self._scope, function, self._form))
+    def _apply(self, function: Kind, *others: Any) -> Expression:
+        """A function of each entry, or of each pair of entries."""
+        operands = self._aligned(*others) if others else (self,)
+        forms = (operand._form for operand in operands)
+        return operands[0]._with(algebra.apply(self._scope, function, *forms))
+
+    def _extreme(self, function: Kind, other: Any) -> Expression:
+        """The larger or the smaller of each pair. An infinite number never wins."""
+        if holds_expression(other):
+            return self._apply(function, other)
+        limits = as_limits("the other operand", other, -math.inf if function == "max" else math.inf)
+        finite = np.isfinite(limits)
+        extremes = self._apply(function, np.where(finite, limits, 0.0))
+        if finite.all():
+            return extremes
+        return self._rearranged(lambda parts: np.where(finite, *parts), [extremes, self])
 
     def _aligned(self, other: Any) -> tuple[Expression, Expression]:
         """Both operands, broadcast to one shape."""
@@ -224,7 +291,7 @@ class Expression:
             return np.broadcast_shapes(self.shape, other)
         except ValueError:
             raise ValueError(
-                f"cannot combine `{self}`, of shape {self.shape}, with shape {other}"
+                f"cannot combine {self._quoted}, of shape {self.shape}, with shape {other}"
             ) from None
 
     def _broadcast(self, shape: tuple[int, ...]) -> Expression:
@@ -249,8 +316,6 @@ class Expression:
         return id(self)
 
     def _compared(self, relation: Relation, other: Any) -> Constraint:
-        if isinstance(other, Extremum):
-            return NotImplemented  # type: ignore[no-any-return]
         if relation == "==" or other is None or sparse.issparse(other) or holds_expression(other):
             bound = as_expression(other, self._scope)
         else:
@@ -260,7 +325,7 @@ class Expression:
         left, right = self._aligned(bound)
         if left.size > max(self.size, bound.size) and self.ndim != bound.ndim:
             raise ValueError(
-                f"comparing `{self}`, of shape {self.shape}, with shape {bound.shape} would "
+                f"comparing {self._quoted}, of shape {self.shape}, with shape {bound.shape} would "
                 "compare each entry with all the others: ravel() the column, or if that is meant, "
                 "give both sides two axes"
             )
@@ -268,8 +333,8 @@ class Expression:
 
     def _refuse_strict(self, other: Any) -> NoReturn:
         raise TypeError(
-            f"cannot use <, > or != on `{self}`: constraints take <=, >= or ==. For the largest or "
-            "smallest of several expressions, write np.hstack([a, b]).max() or .min()"
+            f"strict comparisons (<, >, !=) are not supported: use <=, >= or == on {self._quoted}. "
+            "In place of Python's max and min, use np.maximum and np.minimum"
         )
 
     __lt__ = __gt__ = __ne__ = _refuse_strict
@@ -277,23 +342,18 @@ class Expression:
     # What an expression cannot do
 
     def __bool__(self) -> NoReturn:
-        raise TypeError(f"`{self}` has no truth value; after solving, use result.value(...)")
+        raise TypeError(f"{self._quoted} has no truth value; after solving, use result.value(...)")
 
     def __float__(self) -> NoReturn:
         raise TypeError(
-            f"`{self}` is not a number. Use slr.sqrt, slr.log and slr.exp in place of those in "
-            "math; after solving, use result.value(...)"
+            "an expression is not a number. Use slr.sqrt, slr.log and slr.exp in place of those in "
+            f"math; after solving, use result.value(...) on {self._quoted}"
         )
 
-    def __abs__(self) -> NoReturn:
-        raise algebra.unsupported(
-            f"cannot take abs of `{self}`: bound a new variable by it and by its negative"
-        )
+    def _refuse_rounding(self, *_: Any) -> NoReturn:
+        raise algebra.unsupported(f"rounding (//, % or round) is not supported, in {self._quoted}")
 
-    def _refuse_rounding(self, other: Any) -> NoReturn:
-        raise algebra.unsupported(f"cannot use // or % on `{self}`")
-
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse_rounding
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __round__ = _refuse_rounding
 
     # Protocols
 
@@ -316,86 +376,14 @@ class Expression:
         return array_text(self._scope, self._form, self.shape)
 
 
-class Extremum:
-    """`max(entries) + offset`, or the same with min.
-
-    It can be an objective, and one side of a constraint that then holds for every entry.
-    """
-
-    __array_ufunc__ = None
-
-    def __init__(
-        self, kind: Literal["max", "min"], entries: Expression, offset: Expression | None = None
-    ) -> None:
-        if entries.size == 0:
-            raise ValueError(f"cannot take the {kind} of an expression with no entries")
-        self._kind = kind
-        self._entries = entries
-        self._offset = entries[:0].sum() if offset is None else offset
-
-    def __add__(self, other: Any) -> Extremum:
-        offset = self._refuse() if isinstance(other, Extremum) else self._offset + other
-        if offset.shape or offset._form.has("ratio"):
-            self._refuse()
-        return Extremum(self._kind, self._entries, offset)
-
-    __radd__ = __add__
-
-    def __mul__(self, factor: Any) -> Extremum:
-        if not isinstance(factor, numbers.Real):
-            self._refuse()
-        is_max = (self._kind == "max") != (factor < 0)
-        return Extremum("max" if is_max else "min", self._entries * factor, self._offset * factor)
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, divisor: Any) -> Extremum:
-        return self * (1 / divisor) if isinstance(divisor, numbers.Real) else self._refuse()
-
-    def __neg__(self) -> Extremum:
-        return self * -1
-
-    def __sub__(self, other: Any) -> Extremum:
-        return self.__add__(-other)
-
-    def __rsub__(self, other: Any) -> Extremum:
-        return (-self).__add__(other)
-
-    def __le__(self, limit: Any) -> Constraint:
-        return self._entries_for("max", limit)._compared("<=", limit)
-
-    def __ge__(self, limit: Any) -> Constraint:
-        return self._entries_for("min", limit)._compared(">=", limit)
-
-    def _entries_for(self, kind: str, limit: Any) -> Expression:
-        if self._kind != kind or isinstance(limit, Extremum) or np.ndim(limit):
-            self._refuse()
-        return self._entries + self._offset
-
-    def _refuse(self, *_: Any) -> NoReturn:
-        raise TypeError(
-            f"cannot use `{self}` here. A max or min can be scaled by a number, added to a scalar "
-            "without ratios, optimised, or bounded by a scalar as in v.max() <= c and v.min() >= c"
-        )
-
-    __eq__ = __ne__ = __lt__ = __gt__ = __pow__ = __rtruediv__ = _refuse
-
-    def __repr__(self) -> str:
-        offset = repr(self._offset)
-        tail = f" - {offset[1:]}" if offset.startswith("-") else f" + {offset}"
-        return f"{self._kind}({repr(self._entries)[1:-1]}){'' if offset == '0' else tail}"
-
-
 def as_expression(value: Any, scope: Scope) -> Expression:
     """An expression of this scope, from one, from numbers, or from a list or array of either."""
     if isinstance(value, Expression):
         if value._scope is not scope:
-            raise ValueError(f"`{value}` belongs to another model")
+            raise ValueError(f"{value._quoted} belongs to another model")
         return value
     if isinstance(value, int | float) and abs(value) < 1e300:
         return Expression(scope, Form.of_constant(np.array([value], np.float64)), ())
-    if isinstance(value, Extremum):
-        value._refuse()
     if isinstance(value, Constraint):
         raise TypeError(f"`{value}` is a constraint; expected an expression or a number")
     if not holds_expression(value):
@@ -441,7 +429,7 @@ def _matmul(scope: Scope, first: Any, second: Any) -> Expression:
         culprit = left if isinstance(left, Expression) else right
         raise ValueError(
             f"cannot take the matrix product of shapes {left.shape} and {right.shape}, in "
-            f"`{culprit}`: expected vectors or matrices with equal inner sizes"
+            f"{culprit._quoted}: expected vectors or matrices with equal inner sizes"
         )
     shape = left.shape[:-1] + right.shape[1:]
     rows, inner, columns = math.prod(left.shape[:-1]), right.shape[0], math.prod(right.shape[1:])

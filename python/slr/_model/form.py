@@ -8,7 +8,8 @@ scalar costs the same in a model of any size.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -21,11 +22,16 @@ if TYPE_CHECKING:
     from slr._model.declared import Declared
 
 Indices: TypeAlias = NDArray[np.int64]
-Kind: TypeAlias = Literal["ratio", "product", "square", "sqrt", "log", "exp", "declared"]
+Kind: TypeAlias = Literal[
+    "ratio", "product", "square", "power", "sqrt", "log", "exp", "abs", "max", "min", "norm",
+    "logsumexp", "declared",
+]  # fmt: skip
 
 BLOCK = 1 << 32
 # A result is stored densely unless that multiplies its entries by more than this.
-_DENSE_GROWTH = 3
+DENSE_GROWTH = 3
+# More scalars than this are stacked all at once.
+_FEW_FORMS = 8
 _NO_COLUMNS: Indices = np.empty(0, np.int64)
 
 
@@ -33,12 +39,39 @@ _NO_COLUMNS: Indices = np.empty(0, np.int64)
 class Block:
     """Nonlinear terms of one kind: term i is a function of row i of each operand.
 
-    A "declared" block has a single term: `function` of all the rows of its one operand.
+    With one operand, a term may take a `run` of its rows. A "declared" block has a single term:
+    `function` of all the rows of its one operand.
     """
 
     kind: Kind
     operands: tuple[Form, ...]
     function: Declared | None = None
+    run: int = 1
+    exponents: Vector | None = None  # of each "power"
+
+    @property
+    def arity(self) -> int:
+        """How many rows of each operand a term takes."""
+        return self.run if self.function is None else self.operands[0].size
+
+    @property
+    def size(self) -> int:
+        return self.operands[0].size // self.arity
+
+    @cached_property
+    def depth(self) -> int:
+        """1 for functions of affine operands. It is first read when the block is made."""
+        inner = [block.depth for form in self.operands for block in form.blocks.values()]
+        return 1 + max(inner, default=0)
+
+    def take(self, terms: Indices) -> Block:
+        rows = (self.arity * terms[:, None] + np.arange(self.arity)).ravel()
+        operands = tuple(operand.take(rows) for operand in self.operands)
+        exponents = None if self.exponents is None else self.exponents[terms]
+        return replace(self, operands=operands, exponents=exponents)
+
+    def arguments(self, term: int) -> Form:
+        return stack(self.take(np.array([term])).operands)
 
 
 @dataclass(eq=False, slots=True)
@@ -57,10 +90,10 @@ class Form:
     @staticmethod
     def of_columns(first: int, size: int, blocks: Mapping[int, Block] | None = None) -> Form:
         """The vector whose row i is column first + i."""
+        if size == 1:
+            return Form(np.array([first], np.int64), np.array([[1.0]]), np.zeros(1), blocks or {})
         steps = np.arange(size + 1)
-        matrix: Matrix = np.ones((1, 1))
-        if size != 1:
-            matrix = csr_array((np.ones(size), steps[:-1], steps), shape=(size, size))
+        matrix = csr_array((np.ones(size), steps[:-1], steps), shape=(size, size))
         return Form(first + steps[:-1].astype(np.int64), matrix, np.zeros(size), blocks or {})
 
     @property
@@ -135,6 +168,8 @@ class Form:
     def pruned(self) -> Form:
         """Without the columns whose coefficients are all zero."""
         if isinstance(self.matrix, np.ndarray):
+            if self.size == 1 and np.count_nonzero(self.matrix) == self.columns.size:
+                return self
             used = np.flatnonzero(self.matrix.any(axis=0))
         else:
             used = np.unique(self.matrix.indices[self.matrix.data != 0])
@@ -156,9 +191,10 @@ class Form:
 
     def spans(self) -> Iterator[tuple[Block, slice, Indices]]:
         """Each block, with its place in `columns` and the terms that those columns stand for."""
-        for number in sorted(self.blocks):
-            start, stop = self.columns.searchsorted([number * BLOCK, (number + 1) * BLOCK])
-            yield self.blocks[number], slice(start, stop), self.columns[start:stop] % BLOCK
+        numbers, terms = sorted(self.blocks), self.columns % BLOCK
+        starts = self.columns.searchsorted(np.array(numbers, np.int64) * BLOCK).tolist()
+        for number, start, stop in zip(numbers, starts, [*starts[1:], terms.size], strict=False):
+            yield self.blocks[number], slice(start, stop), terms[start:stop]
 
     def operands(self, which: int) -> Form:
         """One row per column, for a form that `split` chose: that operand of the column's term."""
@@ -169,7 +205,7 @@ class Form:
         if isinstance(self.matrix, np.ndarray):
             if self.columns.size == width:
                 return np.ascontiguousarray(self.matrix)
-            if width <= _DENSE_GROWTH * self.columns.size:
+            if width <= DENSE_GROWTH * self.columns.size:
                 dense = np.zeros((self.size, width))
                 dense[:, _as_index(self.columns)] = self.matrix
                 return dense
@@ -228,7 +264,13 @@ def _assemble(forms: Sequence[Form], starts: list[int], constant: Vector) -> For
     if shape[0] == 1 and len(forms) > 2 and all(form.size == 1 for form in forms):
         values = np.concatenate([dense(form.matrix)[0] for form in forms])
         matrix = np.bincount(places, values, columns.size).astype(np.float64)[None]
-    elif shape[0] * shape[1] <= _DENSE_GROWTH * sum(form.matrix.size for form in forms):
+    elif len(forms) > _FEW_FORMS and all(form.size == 1 for form in forms):
+        values = np.concatenate([dense(form.matrix)[0] for form in forms])
+        rows = np.repeat(starts, [form.columns.size for form in forms])
+        matrix = csr_array((values, (rows, places)), shape=shape)
+        if shape[0] * shape[1] <= DENSE_GROWTH * values.size:
+            matrix = matrix.toarray()
+    elif shape[0] * shape[1] <= DENSE_GROWTH * sum(form.matrix.size for form in forms):
         matrix = np.zeros(shape)
         for form, start in zip(forms, starts, strict=True):
             where = _as_index(columns.searchsorted(form.columns))

@@ -7,31 +7,30 @@ from typing import Any, Literal
 
 import numpy as np
 
-from slr._model.algebra import require_affine
 from slr._model.declared import Declared
 from slr._model.expression import Expression, as_expression, scope_of
 from slr._model.form import Block
 
 
 def sqrt(x: Any) -> Any:
-    """The square root of each entry of an affine expression, which must then be at least 0."""
+    """The square root of each entry of an expression, which must then be at least 0."""
     return np.sqrt(_expression_or_numbers(x))
 
 
 def log(x: Any) -> Any:
-    """The natural logarithm of each entry of an affine expression, which must then be positive."""
+    """The natural logarithm of each entry of an expression, which must then be positive."""
     return np.log(_expression_or_numbers(x))
 
 
 def exp(x: Any) -> Any:
-    """The exponential of each entry of an affine expression."""
+    """The exponential of each entry of an expression."""
     return np.exp(_expression_or_numbers(x))
 
 
 def concave(fun: Callable[[Any], Any], grad: Callable[[Any], Any], x: Any) -> Expression:
     """The scalar `fun(x)`, for a function that you declare concave and differentiable.
 
-    `x` is an affine expression or a list of them. `fun` and `grad` get its value, as a float or an
+    `x` is an expression or a list of them. `fun` and `grad` get its value, as a float or an
     array of its shape, and return a number and the gradient in that shape. The solver's proof is
     only as good as the declaration; it raises ValueError if it sees the declaration contradicted.
     """
@@ -49,11 +48,10 @@ def _declare(curvature: Literal["concave", "convex"], fun: Any, grad: Any, x: An
             raise TypeError(f"{name} must be a function, but has type {type(value).__name__}")
     scope = scope_of(x)
     if scope is None:
-        raise TypeError(f"x must be an affine expression, but has type {type(x).__name__}")
+        raise TypeError(f"x must be an expression, but has type {type(x).__name__}")
     argument = as_expression(x, scope)
     if argument.size == 0:
         raise ValueError(f"x must have at least one entry, but has shape {argument.shape}")
-    require_affine(scope, f"slr.{curvature}", argument._form)
     block = Block("declared", (argument._form,), Declared(curvature, fun, grad, argument.shape))
     return Expression(scope, scope.add_terms(block), ())
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
@@ -12,13 +13,16 @@ from numpy.typing import ArrayLike
 
 from slr._arguments.arrays import Array, as_limits, as_vector
 from slr._arguments.problem import as_choice
-from slr._model.compiler import Terms, compile_problem
+from slr._model.compiler import compile_problem
 from slr._model.constants import as_constant
 from slr._model.constraint import Constraint
-from slr._model.expression import Expression, Extremum, as_expression
+from slr._model.expression import Expression, as_expression
+from slr._model.names import ConstraintNames
 from slr._model.printing import variable_lines
-from slr._model.scope import Group, Scope
-from slr._model.sides import check_sides, has_declared
+from slr._model.region import Region
+from slr._model.scope import Group, Labels, Scope
+from slr._model.sides import check_sides
+from slr._model.terms import Terms
 from slr._model.values import ModelResult, value_at
 from slr._problem import Vector
 from slr._solver import Solver
@@ -50,8 +54,12 @@ class Model:
         self._scope = Scope()
         self._constraints: list[tuple[Constraint, str | None]] = []
         self._sense: Literal["min", "max"] = "min"
-        self._objective: Expression | Extremum = as_expression(0, self._scope)
-        self._terms = Terms.of_objective(self._scope, self._objective)
+        self._objective: Expression = as_expression(0, self._scope)
+        self._terms = Terms.of_objective(self._scope, self._objective._form)
+        self._labels: dict[str, Labels] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_labels": {}} | state)
 
     def variable(
         self,
@@ -91,19 +99,19 @@ class Model:
         for constraint in flat:
             if constraint._scope is not self._scope:
                 raise ValueError(f"`{constraint}` belongs to another model")
-            if has_declared(constraint._left) or has_declared(constraint._right):
-                body, limits = constraint._sides()
-                for i in np.flatnonzero(np.isfinite(limits)):
+            if self._scope.has_declared:
+                form, _ = constraint._rows()
+                for i in range(form.size if form.has("declared", "ratio") else 0):
                     for push in _PUSHES[constraint._relation]:
-                        self._check_sides(Terms.of_scalar(body.row(int(i))), push)
+                        self._check_sides(Terms.of_rows(form.row(i))[0], push)
         for k, constraint in enumerate(flat):
             self._constraints.append((constraint, f"{name}[{k}]" if name and flat[1:] else name))
 
-    def minimize(self, objective: Expression | Extremum | float) -> None:
-        """Set the objective, in place of any other: a scalar, or an array's max() or min()."""
+    def minimize(self, objective: Expression | float) -> None:
+        """Set the objective, a scalar, in place of any other."""
         self._set_objective("min", objective)
 
-    def maximize(self, objective: Expression | Extremum | float) -> None:
+    def maximize(self, objective: Expression | float) -> None:
         """As `minimize`, in the other sense."""
         self._set_objective("max", objective)
 
@@ -126,28 +134,37 @@ class Model:
         """The model as it now stands, for `slr.solve_many`, `Solver.save` or `Solver.plot`."""
         if self._scope.size == 0:
             raise ValueError("the model has no variables: make some with variables() or variable()")
-        problem, names = compile_problem(
-            self._scope, self._sense, self._terms, self._constraints, self._denominators
+        region = Region(self._scope, [constraint for constraint, _ in self._constraints])
+        names = ConstraintNames.of(self._constraints, self._labels)
+        return Solver._from_problem(
+            *compile_problem(self._scope, self._sense, self._terms, region, names, self._denominators)
         )
-        return Solver._from_problem(problem, names)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model to a file, as `Solver.save` does. A nonlinear one needs .nl."""
+        self.solver().save(path)
 
     def value(self, expression: Any, x: ArrayLike) -> Any:
         """An expression at any point `x`, such as that of a result from `solver()`."""
         point = as_vector("x", x, self._scope.size, "variable")
         return value_at(expression, point, self._scope.identity)
 
+    def _label(self, whole: Expression | str, labels: Labels) -> None:
+        """Name the entries of what `variables` returned, or of the constraint with this name."""
+        if isinstance(whole, str):
+            self._labels[whole] = labels
+        elif whole.size:
+            self._scope.labels[int(whole._form.columns[0])] = labels
+
     def _set_objective(self, sense: Literal["min", "max"], objective: Any) -> None:
-        if isinstance(objective, Extremum):
-            as_expression(objective._entries, self._scope)
-        else:
-            objective = as_expression(objective, self._scope)
-            if objective.size != 1:
-                raise ValueError(
-                    f"the objective must be a scalar, but `{objective}` has shape "
-                    f"{objective.shape}: take its sum(), max() or min()"
-                )
-            objective = objective.reshape(())
-        terms = Terms.of_objective(self._scope, objective)
+        objective = as_expression(objective, self._scope)
+        if objective.size != 1:
+            raise ValueError(
+                f"the objective must be a scalar, but {objective._quoted} has shape "
+                f"{objective.shape}: take its sum(), max() or min()"
+            )
+        objective = objective.reshape(())
+        terms = Terms.of_objective(self._scope, objective._form)
         self._check_sides(terms, 1 if sense == "max" else -1)
         self._sense, self._objective, self._terms = sense, objective, terms
 

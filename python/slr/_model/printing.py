@@ -7,11 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slr._model.form import BLOCK, Form
+from slr._model.form import BLOCK, Form, Kind
 from slr._model.scope import Scope, subscript
 
 _MOST_ITEMS = 8
 _LEADING_ITEMS = 3
+_MOST_TERMS = 32
+_LONGEST_QUOTE = 120
 
 
 def number(value: float) -> str:
@@ -33,57 +35,90 @@ def array_text(scope: Scope, form: Form, shape: tuple[int, ...], first_row: int 
     return f"[{', '.join(items)}]"
 
 
-def quoted(scope: Scope, form: Form) -> str:
+def quoted(scope: Scope, form: Form, shape: tuple[int, ...] | None = None) -> str:
     """A form for an error message."""
-    return f"`{array_text(scope, form, () if form.size == 1 else (form.size,))}`"
+    if shape is None:
+        shape = () if form.size == 1 else (form.size,)
+    text = array_text(scope, form, shape)
+    return f"`{text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '...'}`"
 
 
 def scalar_text(scope: Scope, form: Form) -> str:
-    _, columns, coefficients = form.entries()
-    # Ratios first, then other terms, then variables, as formulas are usually written.
-    is_ratio = np.isin(columns, form.split("ratio")[0].columns)
-    order = np.lexsort((columns, columns < BLOCK, ~is_ratio))
-
-    def signed_term(i: int) -> str:
-        coefficient = float(coefficients[order[i]])
-        sign = "-" if coefficient < 0 else "+"
-        return f"{sign} {term_text(scope, form, int(columns[order[i]]), abs(coefficient))}"
-
-    terms = abridged(columns.size, signed_term, "+ ...")
-    constant = float(form.constant[0])
-    if constant or not terms:
-        terms.append(f"{'-' if constant < 0 else '+'} {number(abs(constant))}")
-    if constant > 0 and len(terms) == 2 and terms[0].startswith("-"):
-        terms.reverse()
-    text = " ".join(terms)
-    return text[2:] if text.startswith("+") else f"-{text[2:]}"
+    return _Printer(scope).scalar(form)
 
 
-def term_text(scope: Scope, form: Form, column: int, coefficient: float = 1.0) -> str:
-    """What one of the form's columns stands for, times a coefficient."""
-    factor = "" if coefficient == 1 else f"{number(coefficient)}*"
-    if column < BLOCK:
-        return factor + scope.name(column)
-    block = form.blocks[column // BLOCK]
-    if block.function is not None:
-        return factor + call_text(scope, block.function.name, block.operands[0])
-    first, *others = (operand.row(column % BLOCK) for operand in block.operands)
-    match block.kind:
-        case "ratio":
-            top = _enclosed(scope, first)
-            top = factor[:-1] if factor and top == "1" else factor + top
-            return f"{top}/{_enclosed(scope, others[0])}"
-        case "product":
-            return f"{factor}{_enclosed(scope, first)}*{_enclosed(scope, others[0])}"
-        case "square":
-            return f"{factor}{_enclosed(scope, first)}**2"
-        case _:
-            return factor + call_text(scope, block.kind, first)
+def term_text(scope: Scope, form: Form, column: int) -> str:
+    """What one of the form's columns stands for."""
+    return _Printer(scope).term(form, column)
 
 
 def call_text(scope: Scope, name: str, arguments: Form) -> str:
-    texts = abridged(arguments.size, lambda i: scalar_text(scope, arguments.row(i)))
-    return f"{name}({', '.join(texts)})"
+    return _Printer(scope).call(name, arguments)
+
+
+class _Printer:
+    """Opens only so many terms, as a formula can be exponentially longer than its graph."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+        self._terms_left = _MOST_TERMS
+
+    def scalar(self, form: Form) -> str:
+        _, columns, coefficients = form.entries()
+        # Ratios first, then other terms, then variables, as formulas are usually written.
+        is_ratio = np.isin(columns, form.split("ratio")[0].columns)
+        order = np.lexsort((columns, columns < BLOCK, ~is_ratio))
+
+        def signed_term(i: int) -> str:
+            coefficient = float(coefficients[order[i]])
+            sign = "-" if coefficient < 0 else "+"
+            return f"{sign} {self.term(form, int(columns[order[i]]), abs(coefficient))}"
+
+        terms = abridged(columns.size, signed_term, "+ ...")
+        constant = float(form.constant[0])
+        if constant or not terms:
+            terms.append(f"{'-' if constant < 0 else '+'} {number(abs(constant))}")
+        if constant > 0 and len(terms) == 2 and terms[0].startswith("-"):
+            terms.reverse()
+        text = " ".join(terms)
+        return text[2:] if text.startswith("+") else f"-{text[2:]}"
+
+    def term(self, form: Form, column: int, coefficient: float = 1.0) -> str:
+        factor = "" if coefficient == 1 else f"{number(coefficient)}*"
+        if column < BLOCK:
+            return factor + self._scope.name(column)
+        if self._terms_left == 0:
+            return f"{factor}..."
+        self._terms_left -= 1
+        block = form.blocks[column // BLOCK]
+        arguments = block.arguments(column % BLOCK)
+        match block.kind:
+            case "ratio":
+                top = self._enclosed(arguments.row(0))
+                top = factor[:-1] if factor and top == "1" else factor + top
+                return f"{top}/{self._enclosed(arguments.row(1))}"
+            case "product":
+                return factor + "*".join(self._enclosed(arguments.row(i)) for i in (0, 1))
+            case "square" | "power":
+                exponent = 2 if block.exponents is None else block.exponents[column % BLOCK]
+                return f"{factor}{self._enclosed(arguments, 'square', 'power')}**{number(exponent)}"
+            case kind:
+                return factor + self.call(block.function.name if block.function else kind, arguments)
+
+    def call(self, name: str, arguments: Form) -> str:
+        texts = abridged(arguments.size, lambda i: self.scalar(arguments.row(i)))
+        return f"{name}({', '.join(texts)})"
+
+    def _enclosed(self, form: Form, *kinds: Kind) -> str:
+        """In brackets unless it is one piece. Products, ratios and these kinds are not."""
+        text = self.scalar(form)
+        _, columns, coefficients = form.entries()
+        if columns.size == 0:
+            is_one_piece = form.constant[0] >= 0
+        else:
+            is_compound = form.constant[0] or form.has("product", "ratio", *kinds)
+            is_one_piece = columns.size == 1 and coefficients[0] == 1 and not is_compound
+        return text if is_one_piece else f"({text})"
 
 
 def variable_lines(scope: Scope) -> list[str]:
@@ -110,13 +145,3 @@ def _domain_text(name: str, lower: float, upper: float, integer: float) -> str:
     else:
         text = f"{'' if lower == -math.inf else f'{number(lower)} <= '}{name} <= {number(upper)}"
     return f"{text}, integer" if integer else text
-
-
-def _enclosed(scope: Scope, form: Form) -> str:
-    text = scalar_text(scope, form)
-    _, columns, coefficients = form.entries()
-    if columns.size == 0:
-        is_one_piece = form.constant[0] >= 0
-    else:
-        is_one_piece = list(coefficients) == [1] and not (form.constant[0] or form.has("product"))
-    return text if is_one_piece else f"({text})"

@@ -5,13 +5,23 @@ from __future__ import annotations
 import bisect
 import math
 import uuid
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeAlias
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from slr._model.form import BLOCK, Block, Form
 from slr._problem import Vector
+
+# The name of each entry of an array, by its flat index.
+Labels: TypeAlias = Callable[[int], str]
+
+DEEPEST = 1000
+# Pickling and copying recurse through a formula, which is safe down to this depth.
+_SHALLOW = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +44,17 @@ class Scope:
         self.size = 0
         self._blocks = 0
         self._names: list[str] = []
+        self.labels: dict[int, Labels] = {}  # by the first column of a group
+        self.has_declared = False
+        self._deep: WeakValueDictionary[int, Block] = WeakValueDictionary()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A scope is stored before its forms. So is then each deep block before those that use it.
+        return vars(self) | {"_deep": sorted(self._deep.items())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"labels": {}, "has_declared": True} | state)
+        self._deep = WeakValueDictionary(state.get("_deep", ()))
 
     def add_variables(self, group: Group) -> Form:
         self.groups.append(group)
@@ -41,8 +62,16 @@ class Scope:
         return Form.of_columns(group.first, group.lower.size)
 
     def add_terms(self, block: Block) -> Form:
+        if block.depth > DEEPEST:
+            raise ValueError(
+                f"the formula is nested more than {DEEPEST:,} functions deep. Use whole-array "
+                "operations such as prod() and max(), or give a part a variable and an equality"
+            )
         self._blocks += 1
-        size = 1 if block.kind == "declared" else block.operands[0].size
+        self.has_declared |= block.function is not None
+        if block.depth > _SHALLOW:
+            self._deep[self._blocks] = block
+        size = block.size
         return Form.of_columns(self._blocks * BLOCK, size, {self._blocks: block} if size else {})
 
     def bounds(self) -> tuple[Vector, Vector]:
@@ -65,6 +94,8 @@ class Scope:
     def name(self, column: int) -> str:
         k = bisect.bisect_right(self.groups, column, key=lambda group: group.first) - 1
         group = self.groups[k]
+        if group.first in self.labels:
+            return self.labels[group.first](column - group.first)
         return self.group_names()[k] + subscript(column - group.first, group.shape)
 
 

@@ -12,18 +12,13 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from slr._model.compiler import Terms
 from slr._model.declared import Declared
 from slr._model.form import BLOCK, Form
 from slr._model.printing import call_text
 from slr._model.scope import Scope
+from slr._model.terms import Terms
 
-
-def has_declared(form: Form) -> bool:
-    return any(
-        block.function is not None or any(map(has_declared, block.operands))
-        for block in form.blocks.values()
-    )
+_NONNEGATIVE = "square", "sqrt", "exp", "abs", "norm"
 
 
 def check_sides(scope: Scope, terms: Terms, push: int, positive_denominators: bool) -> None:
@@ -46,7 +41,7 @@ def check_sides(scope: Scope, terms: Terms, push: int, positive_denominators: bo
 def _pushed_parts(scope: Scope, terms: Terms, positive: bool) -> Iterator[tuple[Form, int]]:
     """Each part with the sign of the whole's derivative in it, or 0 where that is unknown."""
     yield terms.rest, 1
-    if has_declared(terms.tops) or has_declared(terms.bottoms):
+    if terms.tops.has("declared") or terms.bottoms.has("declared"):
         for i, weight in enumerate(terms.weights):
             top, bottom, sign = terms.tops.row(i), terms.bottoms.row(i), int(np.sign(weight))
             if top.blocks:
@@ -72,7 +67,7 @@ def _sign(scope: Scope, form: Form) -> int:
         if column < BLOCK:
             ends = float(lower[column]), float(upper[column])
         else:
-            is_nonnegative = form.blocks[column // BLOCK].kind in ("square", "sqrt", "exp")
+            is_nonnegative = form.blocks[column // BLOCK].kind in _NONNEGATIVE
             ends = 0.0 if is_nonnegative else -math.inf, math.inf
         least += min(coefficient * end for end in ends)
         most += max(coefficient * end for end in ends)
@@ -86,5 +81,5 @@ def _message(scope: Scope, function: Declared, arguments: Form) -> str:
     return (
         f"`{call_text(scope, function.name, arguments)}` is used where its curvature gives no "
         f"bound. A {function.curvature} function of several arguments can only be {use}; in a "
-        "denominator, the reverse. Quadratics and functions of one argument can go anywhere."
+        "denominator, the reverse. Built-in functions and those of one argument can go anywhere."
     )

@@ -7,20 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from slr._atoms import function_values
 from slr._model.constraint import Constraint
-from slr._model.expression import Extremum, as_expression, scope_of
-from slr._model.form import BLOCK, Form
+from slr._model.declared import Declared
+from slr._model.expression import as_expression, scope_of
+from slr._model.form import Form
+from slr._model.graph.graph import Graph
+from slr._model.graph.reading import read
+from slr._model.graph.rows import Rows, totals
+from slr._model.printing import quoted
+from slr._model.scope import Scope
 from slr._problem import Vector
 from slr._result import Result
-
-_OPERATIONS: dict[str, np.ufunc] = {
-    "ratio": np.divide,
-    "product": np.multiply,
-    "square": np.square,
-    "sqrt": np.sqrt,
-    "log": np.log,
-    "exp": np.exp,
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,51 +35,49 @@ class ModelResult(Result):
 
 
 def value_at(expression: Any, x: Vector, model_identity: int) -> Any:
-    if isinstance(expression, Extremum):
-        entries = value_at(expression._entries, x, model_identity)
-        extreme = entries.max() if expression._kind == "max" else entries.min()
-        return float(extreme) + value_at(expression._offset, x, model_identity)
     scope = scope_of(expression)
     if scope is None:
         found = "a constraint" if isinstance(expression, Constraint) else type(expression).__name__
         raise TypeError(f"expected a variable or an expression, not {found}")
     checked = as_expression(expression, scope)
     if scope.identity != model_identity:
-        raise ValueError(f"`{checked}` belongs to another model")
-    try:
-        values = _evaluate(checked._form, x).reshape(checked.shape)
-    except _UnknownVariable:
-        raise ValueError(f"`{checked}` uses a variable made after the model was solved") from None
+        raise ValueError(f"{checked._quoted} belongs to another model")
+    values = _evaluate(scope, checked._form, x).reshape(checked.shape)
     return values if checked.shape else float(values)
 
 
-class _UnknownVariable(Exception):
-    pass
+def _evaluate(scope: Scope, form: Form, x: Vector) -> Vector:
+    def require_known(columns: Any) -> None:
+        if ((columns >= x.size) & (columns < scope.size)).any():
+            raise ValueError(
+                f"{quoted(scope, form)} uses a variable made after the model was solved"
+            )
+
+    if not form.blocks:
+        require_known(form.columns)
+        return np.asarray(form.matrix @ x[form.columns] + form.constant)
+    graph = Graph(scope.size)
+    with np.errstate(all="ignore"):
+        roots, _ = read(graph, [form])
+        require_known(roots.columns)
+        values = np.concatenate([x, np.empty(graph.size - x.size)])
+        for kind, nodes in graph.batches:
+            rows, exponents = graph.arguments(nodes), graph.exponents(nodes)
+            require_known(rows.columns)
+            arguments = rows.at(values)
+            if kind in ("sqrt", "xlogx", "power"):
+                has_edge = (kind != "power") | (exponents % 1 != 0)
+                arguments[has_edge & _is_rounded_below_zero(rows, arguments, values)] = 0
+            arguments = arguments.reshape(nodes.size, -1)
+            function = graph.details.get(int(nodes[0]))
+            if isinstance(function, Declared):
+                values[nodes] = [function.value(point) for point in arguments]
+            else:
+                values[nodes] = function_values(kind, arguments, exponents.reshape(arguments.shape))
+        return roots.at(values)
 
 
-def _evaluate(form: Form, x: Vector) -> Vector:
-    variables = form.columns[form.columns < BLOCK]
-    if variables.size and variables[-1] >= x.size:
-        raise _UnknownVariable
-    values = np.empty(form.columns.size)
-    values[: variables.size] = x[variables]
-    for block, span, terms in form.spans():
-        if block.function is not None:
-            values[span] = block.function.value(_evaluate(block.operands[0], x))
-            continue
-        operands = [_evaluate(operand.take(terms), x) for operand in block.operands]
-        if block.kind == "sqrt":
-            operands = [_rounded_into_domain(block.operands[0].take(terms), operands[0], x)]
-        values[span] = _OPERATIONS[block.kind](*operands)
-    if np.isfinite(values).all():
-        return np.asarray(form.matrix @ values + form.constant)
-    # An infinite term must not spoil the rows that do not have it.
-    rows, columns, coefficients = form.entries()
-    products = coefficients * values[form.columns.searchsorted(columns)]
-    return np.asarray(np.bincount(rows, products, form.size) + form.constant)
-
-
-def _rounded_into_domain(argument: Form, values: Vector, x: Vector) -> Vector:
+def _is_rounded_below_zero(rows: Rows, arguments: Vector, values: Vector) -> Any:
     """A solution meets `argument >= 0` only as it meets any row: to 1e-9 of its terms."""
-    sizes = abs(argument.matrix) @ np.abs(x[argument.columns]) + np.abs(argument.constant)
-    return np.where(values >= -1e-9 * sizes, np.maximum(values, 0), values)
+    sizes = totals(rows.owners, np.abs(rows.values * values[rows.columns]), rows.size)
+    return (arguments < 0) & (arguments >= -1e-9 * (sizes + np.abs(rows.constant)))

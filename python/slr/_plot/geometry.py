@@ -10,7 +10,8 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 from slr._arguments.arrays import Array
-from slr._problem import Atom, Matrix, Problem, RatioSum
+from slr._atoms import with_atoms
+from slr._problem import Matrix, Problem, RatioSum
 
 _MARGIN = 0.06
 _TOLERANCE = 1e-9
@@ -65,30 +66,14 @@ def in_polygon(polygon: Array, points: Array) -> NDArray[np.bool_]:
 def objective(problem: Problem, points: Array) -> Array:
     """The objective, or NaN where it is undefined or a constraint on ratios fails."""
     positive = problem.denominators == "positive"
-    with np.errstate(all="ignore"):
-        columns = [_atom_values(atom, points)[..., None] for atom in problem.atoms]
-    points = np.concatenate([points, *columns], axis=-1)
+    problem = problem.stated or problem
+    points = with_atoms(problem, points.reshape(-1, 2)).reshape(*points.shape[:-1], problem.columns)
     values = _evaluate(problem.objective, points, problem.aggregate, positive)
     for constraint in problem.constraints:
         level = _evaluate(constraint, points, "sum", positive)
         slack = _TOLERANCE * np.abs(level)
         values[~((constraint.lb - slack <= level) & (level <= constraint.ub + slack))] = np.nan
     return values
-
-
-def _atom_values(atom: Atom, points: Array) -> Array:
-    arguments = points @ _dense(atom.M).T + atom.offset
-    values: Array
-    if atom.evaluate is not None:
-        flat = arguments.reshape(-1, atom.offset.size)
-        values = np.array([atom.evaluate(a)[0] for a in flat]).reshape(points.shape[:-1])
-    elif atom.kind == "squares":
-        values = np.square(arguments).sum(axis=-1)
-    elif atom.kind == "residual":
-        values = np.zeros(points.shape[:-1])
-    else:
-        values = {"sqrt": np.sqrt, "log": np.log, "exp": np.exp}[atom.kind](arguments[..., 0])
-    return np.where(np.isfinite(values), values, np.nan)
 
 
 def _evaluate(ratios: RatioSum, points: Array, aggregate: str, positive: bool) -> Array:
@@ -101,7 +86,9 @@ def _evaluate(ratios: RatioSum, points: Array, aggregate: str, positive: bool) -
             term = weight * (points @ c + d) / denominator
             term[denominator <= 0 if positive else denominator == 0] = np.nan
             total = combine(total, term) if i else term
-    return total + ratios.constant + (0 if ratios.linear is None else points @ ratios.linear)
+    if ratios.linear is not None:
+        total += points @ _dense(ratios.linear.reshape((1, -1)))[0]
+    return total + ratios.constant
 
 
 def _half_planes(problem: Problem) -> tuple[Array, Array]:

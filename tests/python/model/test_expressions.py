@@ -108,6 +108,30 @@ slr.sqrt(E @ x) - 2 * slr.log(t) + slr.exp(A @ x).sum()
 np.log1p(x) + np.log2(x) + np.log10(x)
 slr.log([t, x[0] + 1])
 (slr.log(1 + x) / (x + 3)).sum()
+x[0] * x[1] * t + t * slr.log(t)
+(1 / t) * (1 / x) + 1 / (1 + 1 / t)
+np.hstack([1 / t, t, 2, 1 / t]) * np.hstack([x[0], 1 / x[1], 1 / x[2], 1 / x[3]])
+x ** [3, -1, 0.5, -1.7] + (t**2) ** 2
+x**t + np.power(d[:, None] ** 2, x) + t**t
+np.expm1(x) + np.exp2(x) + np.tanh(x) - np.cosh(t) + np.sinh(t)
+abs(A @ x) + np.fabs(t - 1)
+np.maximum(x, t) - np.minimum(c, x) + np.maximum(x, [-np.inf, 1, 1, 9])
+np.clip(X, 0.8, t) + X.clip(max=1) + np.clip(x, 1, np.inf) + np.clip(1, t, None)
+X.max(axis=0) / x.min() + x.max()
+X - np.min(X, axis=1, keepdims=True) + X.sum(0, keepdims=True) + np.ptp(x)
+x.max()
+1 - 2 * (c / x + 1).min() + t
+abs(c / x).max()
+(1 / x + 1 / t).max()
+np.prod(x) + X.prod(axis=0) + x[:0].prod() + x[:3].prod()
+np.cumprod(X, axis=1) + np.cumsum(X, 0) + np.maximum.accumulate(x)
+np.linalg.norm(X) + np.linalg.norm(x - 1, 1) + np.linalg.norm(x - 1, np.inf)
+np.linalg.norm(X, axis=1) + np.linalg.norm(X, 3, 1) + np.linalg.norm(X, 1)
+np.linalg.norm(X, np.inf, keepdims=True)
+np.hypot(c, x) + np.logaddexp(x, t) + np.logaddexp2(1, x) + np.logaddexp.reduce(X)
+X.var(axis=0) + np.std(x, ddof=1)
+np.average(X, axis=0, weights=d**2) + np.average(c, weights=x)
+np.where(c > 0, x, 1 / t)
 """.strip().splitlines()
 
 
@@ -125,20 +149,8 @@ def point():
     return flat, {"x": flat[:4], "X": flat[4:16].reshape(3, 4), "t": flat[16]}
 
 
-def compiled_objective(problem, x):
-    functions = {"squares": lambda a: a @ a, "residual": lambda a: 0.0}
-    z = [
-        np.sum((functions.get(atom.kind) or getattr(np, atom.kind))(atom.M @ x + atom.offset))
-        for atom in problem.atoms
-    ]
-    v, total = np.concatenate([x, z]), problem.objective
-    linear = 0 if total.linear is None else total.linear @ v
-    ratios = (total.C @ v + total.d) / (total.E @ v + total.f)
-    return total.constant + linear + total.weights @ ratios
-
-
 @pytest.mark.parametrize("formula", FORMULAS)
-def test_a_formula_agrees_with_numpy(formula):
+def test_a_formula_agrees_with_numpy(formula, compiled):
     m, symbols = variables()
     flat, numbers = point()
     expression, expected = eval(formula, globals() | symbols), eval(formula, globals() | numbers)
@@ -147,8 +159,9 @@ def test_a_formula_agrees_with_numpy(formula):
 
     weights = np.random.default_rng(2).normal(size=expression.shape)
     m.minimize((weights * expression).sum())
-    value = compiled_objective(m.solver()._problem, flat)
-    assert value == pytest.approx((weights * expected).sum(), abs=1e-11)
+    problem = m.solver()._problem
+    for version in problem, problem.stated or problem:
+        assert compiled(version, flat)[0] == pytest.approx((weights * expected).sum(), abs=1e-11)
 
 
 @pytest.mark.parametrize("formula", FORMULAS)
@@ -160,28 +173,21 @@ def test_what_is_printed_is_the_formula(formula):
     if "..." in text:
         assert len(text) < 250
         return
-    printed = eval(text, {"sqrt": np.sqrt, "log": np.log, "exp": np.exp} | numbers)
+    functions = {"sqrt": np.sqrt, "log": np.log, "exp": np.exp, "norm": math.hypot}
+    printed = eval(text, functions | {"logsumexp": lambda *a: np.logaddexp.reduce(a)} | numbers)
     assert printed == pytest.approx(np.ravel(eval(formula, globals() | numbers))[-1], abs=1e-3)
 
 
 @pytest.mark.parametrize(
     ("formula", "error", "words"),
     [
-        ("x[0] * x[1] * t", TypeError, "cannot multiply `x[0]*x[1]` by `t`"),
-        ("t * slr.log(t)", TypeError, "slr.concave or slr.convex"),
-        ("(1 / t) * (1 / x[0])", TypeError, "slr supports sums of ratios"),
-        ("t**3", TypeError, "cannot raise `t` to the power 3"),
-        ("(t**2) ** 2", TypeError, "of an affine expression"),
-        ("t**t", TypeError, "exponent must be one number"),
         ("(-2) ** t", ValueError, "base must be positive"),
-        ("1 / (1 + 1 / t)", TypeError, "ratios do not nest"),
-        ("slr.sqrt(x @ x)", TypeError, "must be affine"),
-        ("slr.log(slr.exp(t))", TypeError, "cannot take log of `exp(t)`"),
-        ("np.sin(t)", TypeError, "cannot apply np.sin to `t`"),
-        ("np.linalg.norm(x)", TypeError, "cannot apply np.norm"),
+        ("np.sin(t)", TypeError, "np.sin is not supported, in `t`"),
+        ("np.sort(x)", TypeError, "np.sort is not supported"),
+        ("np.linalg.norm(X, 2)", TypeError, "ord=2 is not supported for shape (3, 4)"),
+        ("x.std(ddof=4)", ValueError, "ddof must be below"),
         ("math.log(t)", TypeError, "slr.log"),
-        ("abs(t)", TypeError, "cannot take abs of `t`"),
-        ("t // 2", TypeError, "// or %"),
+        ("t // 2", TypeError, "rounding (//, % or round)"),
         ("t / 0", ZeroDivisionError, "`t` by zero"),
         ("x + d", ValueError, "of shape (4,), with shape (3,)"),
         ("W @ x", ValueError, "shapes (2, 3) and (4,)"),
@@ -202,10 +208,7 @@ def test_what_is_printed_is_the_formula(formula):
         ("W @ [t, t, t] <= 1", TypeError, "np.hstack"),
         ("t < 1", TypeError, "<=, >= or =="),
         ("c != x", TypeError, "<=, >= or =="),
-        ("max(t, x[0])", TypeError, "np.hstack([a, b]).max()"),
-        ("x.max() >= 1", TypeError, "v.max() <= c"),
-        ("x.max() + x.min()", TypeError, "cannot use `max(x[0], x[1], x[2], x[3])`"),
-        ("t / x.max()", TypeError, "cannot use `max("),
+        ("max(t, x[0])", TypeError, "np.maximum"),
         ("x[:0].max()", ValueError, "no entries"),
     ],
 )

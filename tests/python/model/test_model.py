@@ -263,7 +263,6 @@ def test_default_names_keep_clear_of_chosen_ones():
         ("m.minimize(x)", ValueError, "take its sum(), max() or min()"),
         ("m.minimize(x[0] <= 1)", TypeError, "is a constraint"),
         ("m.maximize(slr.Model().variables(2).min())", ValueError, "another model"),
-        ("m.minimize((1 / x + 1 / x.sum()).max())", TypeError, "each must be one ratio"),
         ("m.solve(x0={2 * x: 1})", ValueError, "keys of x0 must be variables"),
         ("m.solve(x0={x: [1, 2, 3]})", ValueError, "x0 for `[x[0], x[1]]`"),
         ("m.solve(tolerance=1)", TypeError, "tolerance"),
@@ -278,7 +277,7 @@ def test_bad_input_is_named_and_changes_nothing(statement, error, words):
     assert str(m) == before
 
 
-@pytest.mark.parametrize("formula", ["x[0]", "1 / x[0]", "x[0] * x[1]", "x[0] ** 2"])
+@pytest.mark.parametrize("formula", ["x[0]", "1 / x[0]", "x[0] * x[1]", "x[0] ** 2", "abs(x[0])"])
 def test_coefficients_that_overflow_are_refused(formula):
     m, x, _ = two_ratios()
     with np.errstate(all="ignore"):

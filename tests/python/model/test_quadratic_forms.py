@@ -1,5 +1,6 @@
 """Quadratics become squares, and the stated error covers exactly what rounding left."""
 
+import dataclasses
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +21,12 @@ def atoms_of(build, n, **bounds):
     m.minimize(build(m.variables(n, **bounds)))
     problem = m.solver()._problem
     weights = problem.objective.linear[n:]
-    return [(atom.kind, w, atom) for w, atom in zip(weights, problem.atoms, strict=True)]
+    atoms = [
+        dataclasses.replace(atom, M=dense(atom.M)[rows], offset=atom.offset[rows], count=1)
+        for atom in problem.atoms
+        for rows in np.arange(atom.offset.size).reshape(atom.count, -1)
+    ]
+    return [(atom.kind, w, atom) for w, atom in zip(weights, atoms, strict=True)]
 
 
 def matrices():
@@ -112,10 +118,10 @@ def test_a_function_used_twice_is_one_atom():
     ("build", "lb", "ub", "x"),
     [
         (lambda x: (x - 1e7) @ np.array([[2, 1], [1, 3]]) @ (x - 1e7), None, None, [1e7 + 0.3] * 2),
-        (lambda x: (x[0] - 1e7) * (x[1] - 1e7), 1e7 - 1, 1e7 + 1, [1e7 + 0.3, 1e7 - 0.7]),
-        (lambda x: (1e-9 * x[0] + 1) * x[1], 0, 1, [0.3, 0.7]),
-        (lambda x: (x[0] + 1e7) * (x[0] + x[1]), None, None, [0.3, 0.7]),
-        (lambda x: x[0] * x[1], 0, [1e7, 1e-7], [0.3e7, 0.7e-7]),
+        (lambda x: (x - 1e7) @ np.array([[1, 3], [0, 1]]) @ (x - 1e7), 1e7 - 1, 1e7 + 1, [1e7 + 0.3, 1e7 - 0.7]),
+        (lambda x: (1e-9 * x[0] + 1) * x[1] + x @ x, 0, 1, [0.3, 0.7]),
+        (lambda x: (x[0] + 1e7) * (x[0] + x[1]) + x[1] ** 2, None, None, [0.3, 0.7]),
+        (lambda x: x @ np.array([[0, 1], [0, 1e7]]) @ x + x[0] ** 2 / 1e14, 0, [1e7, 1e-7], [3e6, 7e-8]),
     ],
 )
 def test_the_squares_do_not_cancel_where_the_formula_does_not(build, lb, ub, x):

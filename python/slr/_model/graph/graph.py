@@ -1,0 +1,202 @@
+"""The graph: a column for each variable, and one for each distinct function of earlier columns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+
+from slr._model.declared import Declared
+from slr._model.form import Indices
+from slr._model.graph.rows import (
+    Growing,
+    Mask,
+    Pool,
+    Rows,
+    groups_of,
+    members_of,
+    owners_of,
+    spans,
+    starts_of,
+)
+from slr._problem import AtomKind, Vector
+
+KINDS: tuple[AtomKind, ...] = get_args(AtomKind)
+_CODES = {kind: code for code, kind in enumerate(KINDS)}
+_DEFINED_EVERYWHERE = "exp", "abs", "product", "max", "squares", "norm", "logsumexp", "residual"
+
+
+@dataclass(frozen=True)
+class Residual:
+    """The fields of a residual `Atom`, with `partner` as a column of the graph."""
+
+    identity: Hashable  # residuals with equal bounds can still be different functions
+    error: float
+    partner: int = -1
+    relative_error: float = 0.0
+    of_root: bool = False
+
+
+class Singles(NamedTuple):
+    """Row `places[i]` is `weights[i]` times the node `nodes[i]`."""
+
+    places: Indices
+    nodes: Indices
+    weights: Vector
+
+
+class Graph:
+    """A node is a column that is not a variable. Nodes are only ever added."""
+
+    def __init__(self, variables: int) -> None:
+        self.variables = variables
+        none = np.zeros(variables, np.int64)
+        self._columns = Growing(
+            code=none - 1, level=none, first=none, count=none, source=none, partial=none != 0
+        )
+        self._arguments = Pool()  # tagged with their exponents
+        self._known: dict[Hashable, dict[bytes, int]] = {}
+        self.details: dict[int, Declared | Residual] = {}
+        # The nodes of each call of `add`, which depend on earlier ones only.
+        self.batches: list[tuple[AtomKind, Indices]] = []
+
+    @property
+    def size(self) -> int:
+        return self._columns.size
+
+    @property
+    def levels(self) -> Indices:
+        """0 for a variable, 1 for a function of variables, and so on."""
+        return self._columns["level"]
+
+    @property
+    def counts(self) -> Indices:
+        """The number of arguments."""
+        return self._columns["count"]
+
+    @property
+    def sources(self) -> Indices:
+        """The term of a form that each node stands for or is a part of."""
+        return self._columns["source"]
+
+    def is_kind(self, columns: Indices, *kinds: AtomKind) -> Mask:
+        table = np.zeros(len(KINDS) + 1, bool)
+        table[[_CODES[kind] for kind in kinds]] = True
+        return np.asarray(table[self._columns["code"][columns]])
+
+    def is_square(self, columns: Indices) -> Mask:
+        chosen = self.is_kind(columns, "power")
+        chosen[chosen] = self.exponents(columns[chosen]) == 2
+        return chosen
+
+    def operand(self, nodes: Indices, which: int | Indices = 0) -> Rows:
+        return self._arguments[self._columns["first"][nodes] + which]
+
+    def arguments(self, nodes: Indices) -> Rows:
+        """All those of the first node, then those of the second, and so on."""
+        return self._arguments[self._argument_places(nodes)]
+
+    def exponents(self, nodes: Indices) -> Vector:
+        """One for each of the `arguments`."""
+        return self._arguments.tags[self._argument_places(nodes)]
+
+    def singles(self, rows: Rows, *kinds: AtomKind) -> Singles:
+        """The rows that are a multiple of one node of these kinds."""
+        places = np.flatnonzero(rows.is_single)
+        places = places[self.is_kind(rows.columns[rows.starts[places]], *kinds)]
+        return Singles(places, rows.columns[rows.starts[places]], rows.values[rows.starts[places]])
+
+    def apply(self, kind: AtomKind, *operands: Rows, exponents: Vector | float = 0.0) -> Rows:
+        """A function of row i of each operand, for each i."""
+        counts = np.full(operands[0].size, len(operands))
+        return Rows.of_columns(self.add(kind, Rows.interleave(operands), counts, exponents))
+
+    def gather(self, kind: AtomKind, arguments: Rows, owners: Indices) -> Rows:
+        """A function of all the arguments with owner i, for each i."""
+        ordered = arguments[owners.argsort(kind="stable")]
+        return Rows.of_columns(self.add(kind, ordered, np.bincount(owners)))
+
+    def add(
+        self,
+        kind: AtomKind,
+        arguments: Rows,
+        counts: Indices,
+        exponents: Vector | float = 0.0,
+        detail: Declared | Residual | None = None,
+    ) -> Indices:
+        """The node for each run of `counts` arguments, which is new only if it has to be."""
+        if counts.size == 0:
+            return np.empty(0, np.int64)
+        arguments = self.tidied(arguments)
+        known = self._known.setdefault((kind, detail and detail.identity), {})
+        shift = self.size - len(known)
+        keys = arguments.keys(counts, exponents)
+        nodes = np.array([known.setdefault(key, len(known) + shift) for key in keys], np.int64)
+        distinct, firsts = np.unique(nodes, return_index=True)
+        new = firsts[distinct >= self.size]
+        if new.size:
+            at = spans(starts_of(counts)[new], counts[new])
+            tags = np.broadcast_to(exponents, arguments.size)[at]
+            self._store(kind, arguments[at], counts[new], tags)
+            self.batches.append((kind, nodes[new]))
+            if detail is not None:
+                self.details.update(dict.fromkeys(nodes[new].tolist(), detail))
+        return nodes
+
+    def tidied(self, rows: Rows) -> Rows:
+        """Without zero entries, but for nodes that restrict the problem to their domains."""
+        kept = rows.values != 0
+        return rows if kept.all() else rows.only(kept | self._columns["partial"][rows.columns])
+
+    def reached(self, roots: Rows) -> Indices:
+        """The nodes on which the rows depend."""
+        seen = np.arange(self.size) < self.variables
+        columns = roots.columns
+        while (fresh := np.unique(columns[~seen[columns]])).size:
+            seen[fresh] = True
+            columns = self.arguments(fresh).columns
+        return self.variables + np.flatnonzero(seen[self.variables :])
+
+    def in_order(self, nodes: Indices, *keys: Any) -> Iterator[tuple[AtomKind, Indices]]:
+        """Groups of one kind and with equal keys, each after those on which it depends."""
+        codes = self._columns["code"][nodes]
+        details = np.zeros(nodes.size, np.int64)
+        numbers: dict[Hashable, int] = {}
+        for k in np.flatnonzero(self.is_kind(nodes, "residual", "convex", "concave")).tolist():
+            details[k] = numbers.setdefault(self.details[int(nodes[k])].identity, len(numbers))
+        for members in members_of(groups_of(self.levels[nodes], codes, details, *keys)[1]):
+            yield KINDS[codes[members[0]]], nodes[members]
+
+    def attribute(self, rows: Rows, sources: Indices) -> None:
+        """Give each row's source to those of its nodes, at any depth, that have none."""
+        while True:
+            at = np.flatnonzero((rows.columns >= self.variables) & (self.sources[rows.columns] == 0))
+            if at.size == 0:
+                return
+            nodes, firsts = np.unique(rows.columns[at], return_index=True)
+            self.sources[nodes] = sources[rows.owners[at[firsts]]]
+            rows, sources = self.arguments(nodes), self.sources[nodes].repeat(self.counts[nodes])
+
+    def _argument_places(self, nodes: Indices) -> Indices:
+        return spans(self._columns["first"][nodes], self.counts[nodes])
+
+    def _store(self, kind: AtomKind, arguments: Rows, counts: Indices, exponents: Vector) -> None:
+        owners = owners_of(counts)[arguments.owners]
+        levels = np.zeros(counts.size, np.int64)
+        np.maximum.at(levels, owners, self.levels[arguments.columns])
+        partial = np.full(counts.size, kind not in _DEFINED_EVERYWHERE)
+        if kind == "power":
+            partial = (exponents < 0) | (exponents % 1 != 0)
+        partial[owners[self._columns["partial"][arguments.columns]]] = True
+        firsts = self._arguments.extend(arguments, exponents)[starts_of(counts)[:-1]]
+        self._columns.extend(
+            counts.size,
+            code=_CODES[kind],
+            level=levels + 1,
+            first=firsts,
+            count=counts,
+            source=0,
+            partial=partial,
+        )

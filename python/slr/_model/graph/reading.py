@@ -1,0 +1,176 @@
+"""From forms to a graph, term for term as they were written.
+
+The one exception is u * log(u), which becomes "xlogx" so that it is 0 at 0.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slr._model.form import BLOCK, Block, Form, Indices
+from slr._model.graph.graph import Graph
+from slr._model.graph.rows import Pool, Rows, owners_of, spans, starts_of
+from slr._problem import Vector
+
+
+class _Batch(NamedTuple):
+    """Like terms of one depth. Their operands are over the columns of forms."""
+
+    example: Block
+    columns: Indices
+    operands: list[Rows]
+    exponents: Vector | float
+
+
+def read(graph: Graph, forms: Sequence[Form]) -> tuple[Rows, dict[int, Block]]:
+    """The rows of the forms over the graph, and the blocks that its `sources` refer to."""
+    collector = _Collector()
+    roots = collector.rows_of(forms)
+    batches = collector.batches()[::-1]
+    terms = np.concatenate([np.empty(0, np.int64), *(batch.columns for batch in batches)])
+    order = terms.argsort()
+    terms, images = terms[order], Pool()
+
+    def translated(rows: Rows) -> Rows:
+        at = np.flatnonzero(rows.columns >= BLOCK)
+        if at.size == 0:
+            return rows
+        new = images[order[terms.searchsorted(rows.columns[at])]]
+        return graph.tidied(rows.with_entries(at, new))
+
+    for batch in batches:
+        image = _nodes(graph, batch, [translated(operand) for operand in batch.operands])
+        graph.attribute(image, batch.columns)
+        images.extend(image)
+    return translated(roots), collector.blocks
+
+
+class _Collector:
+    """Finds the terms that are used, from the outside in."""
+
+    def __init__(self) -> None:
+        self.blocks: dict[int, Block] = {}
+        self._wanted: dict[int, list[Indices]] = defaultdict(list)  # by depth
+
+    def rows_of(self, forms: Sequence[Form]) -> Rows:
+        for form in forms:
+            self.blocks.update(form.blocks)
+        rows = _stacked(forms)
+        columns = np.unique(rows.columns[rows.columns >= BLOCK])
+        numbers, places = np.unique(columns // BLOCK, return_inverse=True)
+        depths = np.array([self.blocks[k].depth for k in numbers.tolist()], np.int64)[places]
+        for depth in np.unique(depths).tolist():
+            self._wanted[depth].append(columns[depths == depth])
+        return rows
+
+    def batches(self) -> list[_Batch]:
+        """The deepest first."""
+        batches = []
+        for depth in range(max(self._wanted, default=0), 0, -1):
+            if depth in self._wanted:
+                columns = np.unique(np.concatenate(self._wanted.pop(depth)))
+                numbers, counts = np.unique(columns // BLOCK, return_counts=True)
+                blocks = [self.blocks[k] for k in numbers.tolist()]
+                alike: dict[Hashable, list[int]] = defaultdict(list)
+                for k, block in enumerate(blocks):
+                    function = block.function and block.function.identity
+                    alike[block.kind, len(block.operands), block.arity, function].append(k)
+                firsts = starts_of(counts)
+                for members in alike.values():
+                    chosen = columns[spans(firsts[members], counts[members])]
+                    batches.append(self._batch([blocks[k] for k in members], counts[members], chosen))
+        return batches
+
+    def _batch(self, blocks: list[Block], counts: Indices, columns: Indices) -> _Batch:
+        starts = starts_of(counts).tolist()
+        for k, block in enumerate(blocks):
+            if starts[k + 1] - starts[k] < block.size:
+                blocks[k] = block.take(columns[starts[k] : starts[k + 1]] % BLOCK)
+        operands = [
+            self.rows_of([block.operands[which] for block in blocks])
+            for which in range(len(blocks[0].operands))
+        ]
+        powers = [block.exponents for block in blocks if block.exponents is not None]
+        return _Batch(blocks[0], columns, operands, np.concatenate(powers) if powers else 0.0)
+
+
+def _stacked(forms: Sequence[Form]) -> Rows:
+    """A sum from a Python loop has very many dense scalars, so those cost no call each."""
+    lengths: list[int] = []
+    columns, values = [], []
+    for form in forms:
+        if form.constant.size == 1 and isinstance(form.matrix, np.ndarray):
+            lengths.append(form.columns.size)
+            columns.append(form.columns)
+            values.append(form.matrix[0])
+        else:
+            owners, used, coefficients = form.entries()
+            lengths += np.bincount(owners, minlength=form.size).tolist()
+            columns.append(used)
+            values.append(coefficients)
+    owners = owners_of(np.array(lengths, np.int64))
+    used, coefficients = np.concatenate(columns), np.concatenate(values)
+    order = np.flatnonzero(coefficients)
+    if ((used[1:] < used[:-1]) & (owners[1:] == owners[:-1])).any():
+        order = order[np.lexsort((used[order], owners[order]))]
+    starts = starts_of(np.bincount(owners[order], minlength=len(lengths)))
+    constant = np.concatenate([form.constant for form in forms])
+    return Rows(starts, used[order], coefficients[order], constant)
+
+
+def _nodes(graph: Graph, batch: _Batch, operands: list[Rows]) -> Rows:
+    block = batch.example
+    if block.kind == "product":
+        return _products(graph, *operands)
+    arguments = Rows.interleave(operands)
+    counts = np.full(batch.columns.size, block.arity * len(operands))
+    match block.kind:
+        case "declared":
+            assert block.function is not None
+            nodes = graph.add(block.function.curvature, arguments, counts, detail=block.function)
+        case "min":
+            return Rows.of_columns(graph.add("max", arguments * -1.0, counts)) * -1.0
+        case "ratio":
+            nodes = graph.add("quotient", arguments, counts)
+        case "square":
+            nodes = graph.add("power", arguments, counts, 2.0)
+        case kind:
+            nodes = graph.add(kind, arguments, counts, batch.exponents)
+    return Rows.of_columns(nodes)
+
+
+def _products(graph: Graph, left: Rows, right: Rows) -> Rows:
+    right, first = _without_entropy(graph, left, right)
+    left, second = _without_entropy(graph, right, left)
+    if first is None and second is None:
+        return graph.apply("product", left, right)
+    total = left * np.where(right.lengths == 0, right.constant, 0.0)
+    total += right * np.where((left.lengths == 0) & (right.lengths > 0), left.constant, 0.0)
+    both = np.flatnonzero((left.lengths > 0) & (right.lengths > 0))
+    total += graph.apply("product", left[both], right[both]).summed(both, left.size)
+    for entropy in first, second:
+        total = total if entropy is None else total + entropy
+    return total.only(total.values != 0)
+
+
+def _without_entropy(graph: Graph, factor: Rows, other: Rows) -> tuple[Rows, Rows | None]:
+    """`other` without the logarithms of multiples of `factor`, and `factor` times those."""
+    at = np.flatnonzero(graph.is_kind(other.columns, "log"))
+    if at.size == 0:
+        return other, None
+    arguments = graph.operand(other.columns[at])
+    alike = arguments.lengths == factor.lengths[other.owners[at]]
+    at, arguments = at[alike], arguments[alike]
+    multiples = factor[other.owners[at]].multiples_of(arguments)
+    found = np.isfinite(multiples)
+    if not found.any():
+        return other, None
+    at = at[found]
+    terms = graph.apply("xlogx", arguments[found]) * (multiples[found] * other.values[at])
+    kept = np.ones(other.columns.size, bool)
+    kept[at] = False
+    return other.only(kept), terms.summed(other.owners[at], other.size)

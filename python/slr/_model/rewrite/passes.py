@@ -1,0 +1,107 @@
+"""Applying one rule throughout a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from slr._model.form import Indices
+from slr._model.graph.rows import Mask, Pool, Rows
+from slr._model.graph.signs import SignedGraph
+from slr._problem import AtomKind, Vector
+
+# Places among the nodes that a rule was given, and what stands for each of those nodes.
+Found: TypeAlias = tuple[Indices, Rows]
+
+
+class Rule(NamedTuple):
+    """Replaces single nodes of these kinds, or sums that hold such nodes."""
+
+    kinds: tuple[AtomKind, ...]
+    of_nodes: Callable[[SignedGraph, Indices], Found] | None = None
+    of_sums: Callable[[SignedGraph, Rows], Rows] | None = None
+
+
+class Rewriter:
+    """Holds some rows, and applies rules to all that they depend on, from the inside out."""
+
+    def __init__(self, graph: SignedGraph, roots: Rows) -> None:
+        self.graph = graph
+        self.roots = roots
+        self._order: list[tuple[AtomKind, Indices]] = []
+        self._ordered: Rows | None = None
+
+    def apply(self, rule: Rule) -> None:
+        graph = self.graph
+        if self._ordered is not self.roots:
+            self._order, self._ordered = list(graph.in_order(graph.reached(self.roots))), self.roots
+        if not any(kind in rule.kinds for kind, _ in self._order):
+            return
+        images = _Images(graph, rule)
+        for kind, nodes in self._order:
+            current = images.rebuilt(kind, nodes)
+            if rule.of_nodes is not None and kind in rule.kinds:
+                places, rows = rule.of_nodes(graph, current)
+                images.record(nodes[places], rows)
+        self.roots = images.updated(self.roots)
+
+
+class _Images:
+    """What stands for each node that has changed."""
+
+    def __init__(self, graph: SignedGraph, rule: Rule) -> None:
+        self._graph, self._rule = graph, rule
+        self._places = np.full(graph.size, -1)
+        self._pool = Pool()
+        self._is_empty = True
+
+    def record(self, nodes: Indices, rows: Rows) -> None:
+        if nodes.size:
+            rows = self._graph.tidied(rows)
+            self._graph.attribute(rows, self._graph.sources[nodes])
+            self._places[nodes] = self._pool.extend(rows)
+            self._is_empty = False
+
+    def updated(self, rows: Rows) -> Rows:
+        """The same object, if nothing in it changes."""
+        graph, new = self._graph, rows
+        at = np.flatnonzero(self._places[rows.columns] >= 0)
+        if at.size:
+            new = graph.tidied(rows.with_entries(at, self._pool[self._places[rows.columns[at]]]))
+        if self._rule.of_sums is not None and graph.is_kind(new.columns, *self._rule.kinds).any():
+            new = graph.tidied(self._rule.of_sums(graph, new))
+        return new
+
+    def rebuilt(self, kind: AtomKind, nodes: Indices) -> Indices:
+        """The same functions of the updated arguments."""
+        graph = self._graph
+        if self._is_empty and self._rule.of_sums is None:
+            return nodes
+        old = graph.arguments(nodes)
+        new = self.updated(old)
+        if new is old:
+            return nodes
+        detail = graph.details.get(int(nodes[0]))
+        current = graph.add(kind, new, graph.counts[nodes], graph.exponents(nodes), detail)
+        changed = current != nodes
+        self.record(nodes[changed], Rows.of_columns(current[changed]))
+        return current
+
+
+def nothing() -> Found:
+    return np.empty(0, np.int64), Rows.of_constant(np.empty(0))
+
+
+def adds_safely(first: Rows, second: Rows, multiples: Vector) -> Mask:
+    """Whether first + multiples * second holds no difference of rounded numbers."""
+    second = second * multiples
+    total, sizes = first + second, _magnitudes(first) + _magnitudes(second)
+    keeps_size = total.all(2 * np.abs(total.values) >= sizes.values)
+    keeps_size &= 2 * np.abs(total.constant) >= sizes.constant
+    return np.asarray(keeps_size | (np.abs(np.frexp(multiples)[0]) == 0.5))
+
+
+def _magnitudes(rows: Rows) -> Rows:
+    return Rows(rows.starts, rows.columns, np.abs(rows.values), np.abs(rows.constant))
