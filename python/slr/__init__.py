@@ -9,12 +9,14 @@ import typing as _typing
 import _slr_pyomo_hook  # noqa: F401  (for installs that skip .pth files)
 from slr._arguments import RatioConstraint
 from slr._errors import DenominatorError
+from slr._explain import Conflict
 from slr._result import Progress, Result, Status
 from slr._solver import Solver
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Conflict",
     "DenominatorError",
     "Model",
     "Progress",

@@ -49,7 +49,7 @@ def function_values(kind: str, arguments: Vector, exponents: Vector) -> Vector:
 
 
 def with_atoms(problem: Problem, points: Vector) -> Vector:
-    """(x, z) for each row x of `points`, or NaN throughout where an atom is undefined."""
+    """(x, z) for each row x of `points`, with NaN where an atom is undefined."""
     values = np.empty((len(points), problem.columns))
     done = problem.lower.size
     values[:, :done] = points
@@ -61,7 +61,6 @@ def with_atoms(problem: Problem, points: Vector) -> Vector:
             block = _within(arguments[..., 1] > 0, block)
         values[:, done : done + atom.count] = _within(np.isfinite(block), block)
         done += atom.count
-    values[np.isnan(values).any(axis=1)] = np.nan
     return values
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,10 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slr._arguments.arrays import Array, as_limits, as_vector
+from slr._arguments.options import as_options
 from slr._arguments.problem import as_choice
+from slr._explain import find_conflict
 from slr._model.compiler import compile_problem
 from slr._model.constants import as_constant
 from slr._model.constraint import Constraint
+from slr._model.explanations import ModelSolution, conflict_names, members_of
 from slr._model.expression import Expression, as_expression
 from slr._model.names import ConstraintNames
 from slr._model.printing import variable_lines
@@ -93,7 +97,7 @@ class Model:
         return Expression(self._scope, self._scope.add_variables(group), shape)
 
     def add(self, *constraints: Constraint | Iterable[Constraint], name: str | None = None) -> None:
-        """Add constraints, or iterables of them. Printing and error messages use `name`."""
+        """Add constraints, or iterables of them. Messages, marginals and conflicts use `name`."""
         _check_name(name)
         flat = list(_flattened(constraints))
         for constraint in flat:
@@ -127,18 +131,33 @@ class Model:
         `x0` gives all the variables in the order that they were made, or maps variables to values.
         """
         start = self._start(x0) if isinstance(x0, Mapping) else x0
-        result = self.solver().run(eps, x0=start, **options)
-        return ModelResult(**vars(result), _model_identity=self._scope.identity)
+        solver, region, names = self._compiled()
+        found = solver.run(eps, x0=start, **options)
+        result = ModelResult(**vars(found), _model_identity=self._scope.identity)
+        if found.x is not None:
+            result._explain_by(ModelSolution(solver._problem, found.x, eps, region, names))
+        return result
+
+    def conflict(self, time_limit: float | None = None) -> list[str]:
+        """The names of a minimal set of constraints that cannot hold together, or [] if all can.
+
+        Entries of arrays are named one by one, and a constraint without a name is given as text.
+        The variables' own bounds and integrality always hold. Otherwise as `Solver.conflict`.
+        """
+        seconds = as_options(time_limit=time_limit).time_limit
+        solver, region, names = self._compiled(makes_bounds=False)
+        members = members_of(region, names)
+        conflict = find_conflict(solver._problem, members, seconds)
+        constraints = [constraint for constraint, _ in self._constraints]
+        return conflict_names(self._scope, conflict, members, constraints, names)
 
     def solver(self) -> Solver:
-        """The model as it now stands, for `slr.solve_many`, `Solver.save` or `Solver.plot`."""
-        if self._scope.size == 0:
-            raise ValueError("the model has no variables: make some with variables() or variable()")
-        region = Region(self._scope, [constraint for constraint, _ in self._constraints])
-        names = ConstraintNames.of(self._constraints, self._labels)
-        return Solver._from_problem(
-            *compile_problem(self._scope, self._sense, self._terms, region, names, self._denominators)
-        )
+        """The model as it now stands, for `slr.solve_many` or `Solver.plot`."""
+        solver, _, _ = self._compiled()
+        snapshot = copy.copy(self)
+        snapshot._constraints = self._constraints.copy()
+        solver._model_conflict = snapshot.conflict
+        return solver
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model to a file, as `Solver.save` does. A nonlinear one needs .nl."""
@@ -148,6 +167,15 @@ class Model:
         """An expression at any point `x`, such as that of a result from `solver()`."""
         point = as_vector("x", x, self._scope.size, "variable")
         return value_at(expression, point, self._scope.identity)
+
+    def _compiled(self, makes_bounds: bool = True) -> tuple[Solver, Region, ConstraintNames]:
+        scope = self._scope
+        if scope.size == 0:
+            raise ValueError("the model has no variables: make some with variables() or variable()")
+        region = Region(scope, [constraint for constraint, _ in self._constraints], makes_bounds)
+        names = ConstraintNames.of(self._constraints, self._labels)
+        parts = compile_problem(scope, self._sense, self._terms, region, names, self._denominators)
+        return Solver._from_problem(*parts), region, names
 
     def _label(self, whole: Expression | str, labels: Labels) -> None:
         """Name the entries of what `variables` returned, or of the constraint with this name."""

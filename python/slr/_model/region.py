@@ -34,9 +34,10 @@ class Piece(NamedTuple):
 
 
 class Region:
-    def __init__(self, scope: Scope, constraints: list[Constraint]) -> None:
-        self._scope = scope
-        self.lower, self.upper = scope.bounds()
+    def __init__(self, scope: Scope, constraints: list[Constraint], makes_bounds: bool) -> None:
+        self._makes_bounds = makes_bounds
+        self.declared = scope.bounds()
+        self.lower, self.upper = (bounds.copy() for bounds in self.declared)
         self.bounds: list[Piece] = []
         self.inequalities: list[Piece] = []
         self.equalities: list[Piece] = []
@@ -58,7 +59,7 @@ class Region:
             piece = piece.take(np.setdiff1d(np.arange(piece.form.size), curved))
         if piece.form.size == 0:
             return
-        if self._tighten_bounds(piece):
+        if self._makes_bounds and self._tighten_bounds(piece):
             self.bounds.append(piece)
         else:
             (self.equalities if piece.relation == "==" else self.inequalities).append(piece)

@@ -10,6 +10,7 @@ import numpy as np
 from slr._atoms import function_values
 from slr._model.constraint import Constraint
 from slr._model.declared import Declared
+from slr._model.explanations import ModelSolution
 from slr._model.expression import as_expression, scope_of
 from slr._model.form import Form
 from slr._model.graph.graph import Graph
@@ -19,6 +20,7 @@ from slr._model.printing import quoted
 from slr._model.scope import Scope
 from slr._problem import Vector
 from slr._result import Result
+from slr._result.marginals import Multipliers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +34,34 @@ class ModelResult(Result):
         if self.x is None:
             raise ValueError(f'the result has no point: its status is "{self.status}"')
         return value_at(expression, self.x, self._model_identity)
+
+    def marginal(self, name: str) -> Any:
+        """The derivative of the optimal value by the right-hand side of a named constraint.
+
+        It has the constraint's shape. It is local and holds the integers fixed. An entry that has
+        no derivative is NaN, with a warning.
+
+        Raises
+        ------
+        KeyError
+            No constraint has this name.
+        ValueError
+            The status is not "optimal", or no Lagrange multipliers fit.
+        """
+        if not isinstance(name, str):
+            raise TypeError(f"name must be a constraint's name, not a {type(name).__name__}")
+        multipliers, shape = self._solution().named(name)
+        derivatives = multipliers.derivatives(repr(name)).reshape(shape)
+        return derivatives if shape else float(derivatives)
+
+    def _duals(self) -> list[Multipliers]:
+        """For each constraint, in the order that they were added."""
+        return self._solution().duals()
+
+    def _solution(self) -> ModelSolution:
+        solution = self._optimal()
+        assert isinstance(solution, ModelSolution)
+        return solution
 
 
 def value_at(expression: Any, x: Vector, model_identity: int) -> Any:

@@ -69,6 +69,7 @@ def objective(problem: Problem, points: Array) -> Array:
     problem = problem.stated or problem
     points = with_atoms(problem, points.reshape(-1, 2)).reshape(*points.shape[:-1], problem.columns)
     values = _evaluate(problem.objective, points, problem.aggregate, positive)
+    values[np.isnan(points).any(axis=-1)] = np.nan
     for constraint in problem.constraints:
         level = _evaluate(constraint, points, "sum", positive)
         slack = _TOLERANCE * np.abs(level)

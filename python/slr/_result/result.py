@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from slr._problem import Vector
 from slr._result.display import Rows, abridged, as_html, as_text, duration
+from slr._result.marginals import Explained
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +39,9 @@ class Status(str, enum.Enum):
 
 _PROOFS = {
     Status.OPTIMAL: "x is globally optimal to within the tolerance.",
-    Status.INFEASIBLE: "No point meets the constraints.",
+    Status.INFEASIBLE: (
+        "No point meets the constraints. conflict(), on the model or the solver, tells which clash."
+    ),
     Status.UNBOUNDED: "The objective improves without limit.",
     Status.NOT_ATTAINED: "The best value is only approached, at infinity or at a zero denominator.",
 }
@@ -90,7 +93,7 @@ class Stats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Explained):
     """The best point that a search found, and what it proved."""
 
     status: Status

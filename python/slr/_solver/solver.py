@@ -4,26 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
 from slr import _core
-from slr._arguments.arrays import as_bounds, as_integrality, as_vector
+from slr._arguments.arrays import as_vector
 from slr._arguments.options import as_flag, as_options, check_callback, check_executor
-from slr._arguments.problem import (
-    MatrixLike,
-    RatioConstraint,
-    as_choice,
-    as_constraints,
-    as_ratio_sum,
-    as_rows,
-    counted,
-    warn_of_reordered_columns,
-)
+from slr._arguments.problem import MatrixLike, RatioConstraint, as_problem, counted
 from slr._errors import IndexNames, Names, error_from
-from slr._problem import Problem
+from slr._explain import Conflict, Members, Solution, find_conflict
+from slr._problem import Problem, Vector
 from slr._result import Result, result_from
 from slr._result.progress import Callback, ProgressLog, observer_for
 
@@ -42,7 +34,7 @@ class Solver:
     Parameters
     ----------
     A, b
-        The inequalities, or None for both.
+        The inequalities, or None for both. An entry of `b` may be inf.
     C, d, E, f
         Numerators and denominators, one ratio per row. One ratio may be given as 1-D arrays.
     A_eq, b_eq
@@ -51,7 +43,7 @@ class Solver:
         One (lower, upper) pair or one per variable, with None for no bound, or a
         `scipy.optimize.Bounds`. Variables are free by default.
     sense
-        "min" or "max".
+        "min" or "max", or a spelling such as "Maximize".
     weights
         One per ratio; 1 by default.
     linear
@@ -73,6 +65,9 @@ class Solver:
     leave such a matrix as it is while the solver is in use.
     """
 
+    _start: Vector | None = None  # from a file; stands in for x0
+    _model_conflict: Callable[[float | None], list[str]] | None = None
+
     def __init__(
         self,
         A: MatrixLike | None,
@@ -93,21 +88,11 @@ class Solver:
         constraints: Iterable[RatioConstraint] | RatioConstraint | None = None,
         aggregate: Literal["sum", "max", "min"] = "sum",
     ) -> None:
-        objective = as_ratio_sum(C, d, E, f, weights, linear)
-        n = objective.C.shape[1]
-        self._problem = Problem(
-            objective,
-            *as_rows("A", A, "b", b, n),
-            *as_rows("A_eq", A_eq, "b_eq", b_eq, n),
-            *as_bounds(bounds, n),
-            integer=as_integrality(integrality, n),
-            constraints=as_constraints(constraints, n),
-            sense=as_choice("sense", sense, ("min", "max")),
-            aggregate=as_choice("aggregate", aggregate, ("sum", "max", "min")),
-            denominators=as_choice("denominators", denominators, ("nonzero", "positive")),
+        self._problem = as_problem(
+            *(A, b, C, d, E, f, A_eq, b_eq, bounds, sense, weights, linear, integrality),
+            *(denominators, constraints, aggregate),
         )
         self._names: Names = IndexNames()
-        warn_of_reordered_columns(C=C, E=E, A=A, A_eq=A_eq)
 
     @classmethod
     def _from_problem(cls, problem: Problem, names: Names | None = None) -> Solver:
@@ -179,6 +164,7 @@ class Solver:
             lp=lp,
             reduction=reduction,
         )
+        x0 = self._start if x0 is None else x0
         if x0 is not None:
             point = as_vector("x0", x0, self._problem.lower.size, "variable")
             options = dataclasses.replace(options, x0=point)
@@ -198,6 +184,8 @@ class Solver:
             if outcome["fault"] is not None:
                 raise error_from(outcome["fault"], self._problem, self._names, options.method)
             result = result_from(outcome, time.perf_counter() - start)
+            if result.x is not None:
+                result._explain_by(Solution(self._problem, result.x, options.eps))
             if log is not None:
                 log.finish(result)
             return result
@@ -205,8 +193,31 @@ class Solver:
             if log is not None:
                 log.close()
 
+    def conflict(self, time_limit: float | None = None) -> Conflict:
+        """A minimal set of constraints that cannot hold together, which is empty if all can.
+
+        The bounds and integrality always hold. `time_limit` is in seconds, for the whole search.
+
+        Raises
+        ------
+        ValueError
+            The problem was proven neither feasible nor infeasible.
+        """
+        seconds = as_options(time_limit=time_limit).time_limit
+        return find_conflict(self._problem, Members.one_each(self._problem), seconds)
+
+    def _conflict_names(self, time_limit: float | None = None) -> list[str] | None:
+        """What `Model.conflict` gives, if the solver came straight from a model."""
+        return None if self._model_conflict is None else self._model_conflict(time_limit)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_model_conflict"}
+
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the problem to a .json, .npz or .mat file that `slr.load` reads back exactly."""
+        """Write the problem to a .json, .npz, .mat or .nl file, perhaps with .gz, for `slr.load`.
+
+        Only .nl holds nonlinear functions.
+        """
         from slr._files import save
 
         save(self._problem, path)

@@ -1,0 +1,9 @@
+"""The next questions about a problem: what its limits are worth, and why it is infeasible.
+
+Nothing here runs, or imports SciPy, until it is asked.
+"""
+
+from slr._explain.conflict import Conflict, Members, find_conflict
+from slr._explain.solution import Solution
+
+__all__ = ["Conflict", "Members", "Solution", "find_conflict"]
