@@ -127,7 +127,9 @@ class _ActiveSet:
         rows.data = np.where(self._is_held[rows.indices], 0.0, scaled)
         rows.eliminate_zeros()
         gradient = np.where(self._is_held, 0.0, tangents.gradient)
-        return Tangents(tangents.value, gradient, tangents.excess[self._chosen] / self._lengths, rows)
+        return Tangents(
+            tangents.value, gradient, tangents.excess[self._chosen] / self._lengths, rows
+        )
 
     def _left_over(self) -> Vector:
         return np.asarray(self._gradient + self._rows.T @ self._weights)

@@ -39,7 +39,8 @@ def restricted(
         constraints=tuple(sums),
         atoms=_blanked(problem, _closed(problem, needed)),
         aggregate="sum",
-        stated=problem.stated and restricted(problem.stated, rows, equalities, constraints, objective),
+        stated=problem.stated
+        and restricted(problem.stated, rows, equalities, constraints, objective),
     )
 
 
@@ -89,7 +90,9 @@ def _by_sign(problem: Problem, fault: _core.Fault) -> list[Problem]:
         A: Any = sparse.vstack([sparse.csr_array(whole.A), sign * row[:, :n]], format="csr")
         A.indices, A.indptr = A.indices.astype(np.int32), A.indptr.astype(np.int32)
         b = np.append(whole.b, -sign * constants[i])
-        return dataclasses.replace(whole, A=A, b=b, stated=whole.stated and half(whole.stated, sign))
+        return dataclasses.replace(
+            whole, A=A, b=b, stated=whole.stated and half(whole.stated, sign)
+        )
 
     return [half(problem, 1.0), half(problem, -1.0)]
 
@@ -112,7 +115,9 @@ def _closed(problem: Problem, used: NDArray[np.bool_]) -> NDArray[np.bool_]:
     used, end = used.copy(), problem.columns
     for atom in problem.atoms[::-1]:
         members = used[end - atom.count : end]
-        used[_columns_of(atom.M[np.flatnonzero(members.repeat(atom.offset.size // atom.count))])] = True
+        used[
+            _columns_of(atom.M[np.flatnonzero(members.repeat(atom.offset.size // atom.count))])
+        ] = True
         if atom.partner >= 0 and members.any():
             used[problem.lower.size + atom.partner] = True
         end -= atom.count

@@ -104,7 +104,9 @@ def alternatives(form: Form, side: int, longest: float = np.inf) -> tuple[Form, 
     rows, columns, values = kinks.entries()
     places = kinks.columns.searchsorted(columns)
     chosen = values * facing[places] > 0
-    chosen &= (np.bincount(rows[chosen], minlength=form.size)[rows] == 1) & (counts[places] <= longest)
+    chosen &= (np.bincount(rows[chosen], minlength=form.size)[rows] == 1) & (
+        counts[places] <= longest
+    )
     if not chosen.any():
         return form, np.arange(form.size)
 
@@ -189,7 +191,9 @@ def _by_case(cases: NDArray[np.integer], part: Callable[[int, Indices], Form]) -
     """The rows of each case, worked out together and put back in their places."""
     members = {case: np.flatnonzero(cases == case) for case in sorted(set(cases.tolist()))}
     joined = stack([part(case, rows) for case, rows in members.items()])
-    return joined.take(np.concatenate([*members.values()]).argsort()) if len(members) > 1 else joined
+    return (
+        joined.take(np.concatenate([*members.values()]).argsort()) if len(members) > 1 else joined
+    )
 
 
 def _rows_with(form: Form, test: Callable[[Block], bool]) -> NDArray[np.bool_]:

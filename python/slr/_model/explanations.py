@@ -86,10 +86,14 @@ class ModelSolution(Solution):
         pieces = sorted(self._linear, key=lambda piece: piece.constraint)
         rows = [piece for piece in pieces if piece.relation != "=="]
         equalities = [piece for piece in pieces if piece.relation == "=="]
-        self._origins.update(ineqlin=_Origins.of(rows, starts), eqlin=_Origins.of(equalities, starts))
+        self._origins.update(
+            ineqlin=_Origins.of(rows, starts), eqlin=_Origins.of(equalities, starts)
+        )
         (A, b), (A_eq, b_eq) = (linear_rows(part, self._x.size) for part in (rows, equalities))
         lower, upper = self._declared
-        return dataclasses.replace(problem, A=A, b=b, A_eq=A_eq, b_eq=b_eq, lower=lower, upper=upper)
+        return dataclasses.replace(
+            problem, A=A, b=b, A_eq=A_eq, b_eq=b_eq, lower=lower, upper=upper
+        )
 
     def _forget_problem(self) -> None:
         super()._forget_problem()

@@ -112,7 +112,9 @@ class Expression:
         try:
             return self._picked(self._positions()[key])
         except IndexError as error:
-            raise IndexError(f"cannot index {self._quoted}, of shape {self.shape}: {error}") from None
+            raise IndexError(
+                f"cannot index {self._quoted}, of shape {self.shape}: {error}"
+            ) from None
 
     # Reductions
 

@@ -55,7 +55,9 @@ class WrittenRatios:
         if index < 0:
             count = self.constraints.weights.size
             terms, rows = self.objective, self.origins[self.origins >= count] - count
-        return Terms(terms.weights[rows], terms.tops.take(rows), terms.bottoms.take(rows), terms.rest)
+        return Terms(
+            terms.weights[rows], terms.tops.take(rows), terms.bottoms.take(rows), terms.rest
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -153,9 +153,7 @@ def call_ufunc(
     owner: Operand, ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]
 ) -> Any:
     if "out" in options:
-        raise TypeError(
-            f"an array cannot hold {owner._quoted}: write a = a + x in place of a += x"
-        )
+        raise TypeError(f"an array cannot hold {owner._quoted}: write a = a + x in place of a += x")
     if method == "reduce" and ufunc in _REDUCTIONS and options.keys() <= {"axis", "keepdims"}:
         return _REDUCTIONS[ufunc](owner, **({"axis": 0} | options))
     if method == "accumulate" and ufunc in _REDUCTIONS and options.keys() <= {"axis"}:

@@ -103,7 +103,9 @@ class _Printer:
                 exponent = 2 if block.exponents is None else block.exponents[column % BLOCK]
                 return f"{factor}{self._enclosed(arguments, 'square', 'power')}**{number(exponent)}"
             case kind:
-                return factor + self.call(block.function.name if block.function else kind, arguments)
+                return factor + self.call(
+                    block.function.name if block.function else kind, arguments
+                )
 
     def call(self, name: str, arguments: Form) -> str:
         texts = abridged(arguments.size, lambda i: self.scalar(arguments.row(i)))

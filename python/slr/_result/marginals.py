@@ -108,7 +108,9 @@ class Explained:
 
     def _explained(self) -> Explanation:
         if self.x is None:
-            raise ValueError(f'there are no marginals without a point: the status is "{self.status}"')
+            raise ValueError(
+                f'there are no marginals without a point: the status is "{self.status}"'
+            )
         explanation: Explanation | None = getattr(self, "_explanation", None)
         if explanation is None:
             raise ValueError(
@@ -123,7 +125,9 @@ class Explained:
     def _optimal(self) -> Explanation:
         explanation = self._explained()
         if self.status != "optimal":
-            raise ValueError(f'there are no marginals without an optimum: the status is "{self.status}"')
+            raise ValueError(
+                f'there are no marginals without an optimum: the status is "{self.status}"'
+            )
         return explanation
 
     def __getstate__(self) -> dict[str, Any]:

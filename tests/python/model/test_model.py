@@ -162,6 +162,13 @@ def test_dense_rows_stay_dense_and_simple_ones_become_bounds():
     assert problem.upper.tolist() == [0.25] + [3] * 299
 
 
+def test_limits_that_conflict_only_by_rounding_hold():
+    m = slr.Model()
+    y, z = m.variable(lb=0.2), m.variable(lb=0)
+    m.add(y <= 0.3 - 0.1, z + 0.1 + 0.2 <= 0.3, 0 * y + 0.1 + 0.2 == 0.3)
+    assert m.solve().x.tolist() == [0.2, 0]
+
+
 def test_a_model_can_be_changed_and_solved_again():
     m, x, _ = two_ratios()
     before = m.solve()
@@ -208,7 +215,7 @@ def test_models_and_results_pickle_and_copy():
 
 def test_the_solver_of_a_model_goes_into_batches_and_files(tmp_path):
     m, x, _ = two_ratios()
-    m.solver().save(tmp_path / "model.json")
+    m.save(tmp_path / "model.json")
     for result in slr.solve_many([m.solver(), slr.load(tmp_path / "model.json")]):
         assert_optimum(result, 1.6231834)
         assert m.value(x, result.x) == pytest.approx([0, 0.28395], abs=1e-2)

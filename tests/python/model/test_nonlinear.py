@@ -142,6 +142,41 @@ def test_built_in_functions_bring_their_domains(objective, value):
     assert result.value(objective(x)) == pytest.approx(result.fun)
 
 
+NESTED = [
+    lambda x, y: x * y * np.exp(-x) - np.log(1 + x / y),
+    lambda x, y: abs(x - y - 0.3) / np.hypot(x - 1, y) + np.minimum(x, 1.2),
+    lambda x, y: x**y / (1 + 1 / (x + y)) - x * np.log(x),
+    lambda x, y: np.logaddexp(x, -y) / (x**0.3 * y**0.6) + np.clip(x / y, 1, 2),
+    lambda x, y: np.sqrt(x**2 - x * y + y**2) / (1 + 1 / (1 / x + 2 / y)),
+    lambda x, y: x * np.log(1 + 3 * y / x) - np.exp((x - 1) ** 2 / y) + ((x - 1) / y) ** 3,
+]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("formula", NESTED)
+def test_nested_formulas_against_a_grid(formula, sign):
+    m = slr.Model()
+    m.minimize(sign * formula(*m.variables(2, 0.5, 2)))
+    result = m.solve()
+    assert_optimum(result, sign * formula(*result.x), 1e-12)
+    assert result.bound <= (sign * formula(*np.meshgrid(*[np.linspace(0.5, 2, 201)] * 2))).min()
+
+
+def test_a_denominator_inside_a_function_is_named():
+    m = slr.Model()
+    x = m.variable(-1, 1, name="x")
+    m.minimize(np.exp(1 / (2 * x + 1)))
+    with pytest.raises(slr.DenominatorError, match=re.escape("denominator in `1/(2*x + 1)`")):
+        m.solve()
+
+
+def test_a_declared_function_of_a_ratio():
+    m = slr.Model()
+    x, y = m.variables(2, 1, 2)
+    m.maximize(slr.convex(math.cosh, math.sinh, x / y))
+    assert_optimum(m.solve(), math.cosh(2))
+
+
 def test_built_in_functions_take_numbers_too():
     assert [slr.sqrt(4), slr.log(1), *slr.exp([0, 0])] == [2, 0, 1, 1]
 

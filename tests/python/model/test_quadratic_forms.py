@@ -118,10 +118,20 @@ def test_a_function_used_twice_is_one_atom():
     ("build", "lb", "ub", "x"),
     [
         (lambda x: (x - 1e7) @ np.array([[2, 1], [1, 3]]) @ (x - 1e7), None, None, [1e7 + 0.3] * 2),
-        (lambda x: (x - 1e7) @ np.array([[1, 3], [0, 1]]) @ (x - 1e7), 1e7 - 1, 1e7 + 1, [1e7 + 0.3, 1e7 - 0.7]),
+        (
+            lambda x: (x - 1e7) @ np.array([[1, 3], [0, 1]]) @ (x - 1e7),
+            1e7 - 1,
+            1e7 + 1,
+            [1e7 + 0.3, 1e7 - 0.7],
+        ),
         (lambda x: (1e-9 * x[0] + 1) * x[1] + x @ x, 0, 1, [0.3, 0.7]),
         (lambda x: (x[0] + 1e7) * (x[0] + x[1]) + x[1] ** 2, None, None, [0.3, 0.7]),
-        (lambda x: x @ np.array([[0, 1], [0, 1e7]]) @ x + x[0] ** 2 / 1e14, 0, [1e7, 1e-7], [3e6, 7e-8]),
+        (
+            lambda x: x @ np.array([[0, 1], [0, 1e7]]) @ x + x[0] ** 2 / 1e14,
+            0,
+            [1e7, 1e-7],
+            [3e6, 7e-8],
+        ),
     ],
 )
 def test_the_squares_do_not_cancel_where_the_formula_does_not(build, lb, ub, x):

@@ -85,3 +85,23 @@ def test_energy_efficiency():
         best = np.array([(best[k::-1] + link[: k + 1]).max() for k in range(power.size)])
     assert best[-1] <= e.six.bound
     assert e.six.fun == pytest.approx(best[-1], abs=1e-4)
+
+
+def test_sharpe_portfolio():
+    # On the assets that it holds, the best portfolio is in proportion to inv(covariance) @ mean.
+    e = run("sharpe_portfolio")
+    best = 0
+    for size in range(1, e.most_held + 1):
+        for chosen in map(list, itertools.combinations(range(e.assets), size)):
+            weights = np.linalg.solve(e.covariance[np.ix_(chosen, chosen)], e.mean[chosen])
+            if (weights > 0).all():
+                best = max(best, np.sqrt(e.mean[chosen] @ weights))
+    assert e.result.fun == pytest.approx(best, abs=2e-6)
+
+
+def test_power_control():
+    e = run("power_control")
+    samples = e.budget * np.random.default_rng(0).dirichlet(np.ones(e.links), 200_000)
+    ratios = e.sinr(samples)
+    best = np.log2(1 + ratios[(ratios >= e.least_sinr).all(axis=1)]).sum(axis=1).max()
+    assert e.result.fun - 0.05 <= best <= e.result.bound

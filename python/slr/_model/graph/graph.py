@@ -172,7 +172,9 @@ class Graph:
     def attribute(self, rows: Rows, sources: Indices) -> None:
         """Give each row's source to those of its nodes, at any depth, that have none."""
         while True:
-            at = np.flatnonzero((rows.columns >= self.variables) & (self.sources[rows.columns] == 0))
+            at = np.flatnonzero(
+                (rows.columns >= self.variables) & (self.sources[rows.columns] == 0)
+            )
             if at.size == 0:
                 return
             nodes, firsts = np.unique(rows.columns[at], return_index=True)

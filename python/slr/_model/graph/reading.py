@@ -82,7 +82,9 @@ class _Collector:
                 firsts = starts_of(counts)
                 for members in alike.values():
                     chosen = columns[spans(firsts[members], counts[members])]
-                    batches.append(self._batch([blocks[k] for k in members], counts[members], chosen))
+                    batches.append(
+                        self._batch([blocks[k] for k in members], counts[members], chosen)
+                    )
         return batches
 
     def _batch(self, blocks: list[Block], counts: Indices, columns: Indices) -> _Batch:

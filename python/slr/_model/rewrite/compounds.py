@@ -28,7 +28,9 @@ def harmonic_sums(graph: SignedGraph, nodes: Indices) -> Found:
     sums = sums[places]
     numerators, bases = graph.operand(sums.columns, 0), graph.operand(sums.columns, 1)
     weights = sums.values * numerators.constant
-    chosen = sums.all((numerators.lengths == 0) & (weights > 0) & graph.is_positive_denominator(bases))
+    chosen = sums.all(
+        (numerators.lengths == 0) & (weights > 0) & graph.is_positive_denominator(bases)
+    )
     bases = (bases * (1 / weights))[chosen[sums.owners]]
     places, sums = places[chosen], sums[chosen]
     with_constant = np.flatnonzero(sums.constant)
@@ -70,7 +72,9 @@ def roots_of_squares(graph: SignedGraph, nodes: Indices) -> Found:
     norms = _norms(graph, squares)
     errors = [
         _root_residual(graph, int(node), weight, squares[np.array([i])], int(norms.columns[i]))
-        for i, node, weight in zip(residuals.owners, residuals.columns, residuals.values, strict=True)
+        for i, node, weight in zip(
+            residuals.owners, residuals.columns, residuals.values, strict=True
+        )
     ]
     alone = np.flatnonzero(graph.counts[norms.columns] == 1)
     norms = norms.with_rows(alone, graph.apply("abs", graph.operand(norms.columns[alone])))

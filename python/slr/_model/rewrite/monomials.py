@@ -64,7 +64,9 @@ def monomials(graph: SignedGraph, nodes: Indices) -> Found:
     is_sound = (count(exponents == 0) == 0) & np.isfinite(weights) & (weights != 0)
     several = is_sound & (is_concave | is_convex) & (sizes > 1) & (sizes <= MOST_ARGUMENTS)
     # sqrt(u)**2 is not u, unless that cannot be negative.
-    one = is_sound & (sizes == 1) & (count((exponents % 1 == 0) & ~graph.is_nonnegative(bases)) == 0)
+    one = (
+        is_sound & (sizes == 1) & (count((exponents % 1 == 0) & ~graph.is_nonnegative(bases)) == 0)
+    )
 
     powers = raised(graph, bases[one[owners]], exponents[one[owners]])
     exponents = _with_exact_curvature(exponents[several[owners]], sizes[several])

@@ -31,13 +31,13 @@ class Sums(NamedTuple):
     def with_rows(self, rows: Rows) -> Sums:
         """The reverse of `rows`."""
         count = self.owners.size
-        tops, bottoms, rest = (rows[at] for at in np.split(np.arange(rows.size), [count, 2 * count]))
+        tops, bottoms, rest = (
+            rows[at] for at in np.split(np.arange(rows.size), [count, 2 * count])
+        )
         return self._replace(tops=tops, bottoms=bottoms, rest=rest)
 
 
-def absorbed(
-    graph: SignedGraph, sums: Sums, rule: Callable[[SignedGraph, Indices], Found]
-) -> Sums:
+def absorbed(graph: SignedGraph, sums: Sums, rule: Callable[[SignedGraph, Indices], Found]) -> Sums:
     """Ratios with constant numerators become atoms, where a rule for quotients finds one."""
     bottoms = sums.bottoms
     is_node = bottoms.columns >= graph.variables
@@ -105,7 +105,8 @@ def reduced(graph: SignedGraph, sums: Sums) -> Sums:
     tops, bottoms, size = sums.tops, sums.bottoms, sums.owners.size
     is_node = bottoms.columns >= graph.variables
     is_shared = np.isin(
-        tops.owners * graph.size + tops.columns, (bottoms.owners * graph.size + bottoms.columns)[is_node]
+        tops.owners * graph.size + tops.columns,
+        (bottoms.owners * graph.size + bottoms.columns)[is_node],
     )
     if not is_shared.any():
         return sums
