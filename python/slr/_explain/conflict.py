@@ -25,7 +25,7 @@ _LEAST_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class Conflict:
-    """Constraints, by index, that no point within the bounds meets. Empty for a feasible problem."""
+    """Constraints, by index, that no point within the bounds meets. Empty if there are none."""
 
     ineqlin: list[int] = field(default_factory=list)
     """Rows of `A`."""
@@ -76,7 +76,8 @@ def find_conflict(problem: Problem, members: Members, time_limit: float) -> Conf
         seconds = min(seconds, start + time_limit - time.perf_counter())
         if seconds <= 0:
             return None
-        return is_feasible(restricted(problem, *members.indices(kept), objective), seconds)
+        rows, equalities, constraints = members.indices(kept)
+        return is_feasible(restricted(problem, rows, equalities, constraints, objective), seconds)
 
     kept = np.unique(np.concatenate(members))
     if crossed.size and holds(kept[:0], False) is False:

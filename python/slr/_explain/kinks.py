@@ -45,7 +45,7 @@ def _kinks_of(atom: Atom, values: Vector, reach: Vector) -> tuple[Any, Vector]:
         arguments = (rows @ values[:width] + offsets).reshape(atom.count, arity)
         leaders = (arguments.argmax(axis=1) + arity * np.arange(atom.count)).repeat(arity)
         rows, offsets = rows - rows[leaders], offsets - offsets[leaders]
-    room = abs(rows) @ reach[:width]
+    room = np.asarray(abs(rows) @ reach[:width])
     is_kink = np.abs(rows @ values[:width] + offsets) <= room
     if atom.kind == "norm":
         is_kink &= is_kink.reshape(atom.count, arity).all(axis=1).repeat(arity)

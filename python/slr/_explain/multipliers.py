@@ -105,7 +105,7 @@ class _ActiveSet:
                 return (self._slope(self._limits.moved(x, length * direction)) - slope) / length
 
             x = self._limits.moved(x, _newton_step(slope, bend))
-        return x if np.isfinite(x).all() else self._x
+        return np.asarray(x if np.isfinite(x).all() else self._x)
 
     def multipliers(self, problem: Problem) -> dict[Part, Multipliers]:
         values, drift = np.zeros((2, self._is_steep.size))
@@ -167,12 +167,12 @@ def _signed_weights(gradient: Vector, rows: Any, is_signed: Any) -> Vector:
     if size == 0 or weights.size == 0:
         return weights
     signed, free = np.flatnonzero(is_signed), np.flatnonzero(~is_signed)
-    limits = rows[signed], weights[signed], rows[free], weights[free]
-    tolerance = {"dual_feasibility_tolerance": 1e-10}
+    limits: Any = rows[signed], weights[signed], rows[free], weights[free]
+    tolerance: Any = {"dual_feasibility_tolerance": 1e-10}
     step: Any = linprog(gradient / size, *limits, bounds=(-1, 1), options=tolerance)
     if step.success:
         weights[signed], weights[free] = -step.ineqlin.marginals, -step.eqlin.marginals
-    return weights * size
+    return np.asarray(weights * size)
 
 
 def _dependence(rows: Any) -> Vector:

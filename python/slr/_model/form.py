@@ -93,7 +93,7 @@ class Form:
         if size == 1:
             return Form(np.array([first], np.int64), np.array([[1.0]]), np.zeros(1), blocks or {})
         steps = np.arange(size + 1)
-        matrix = csr_array((np.ones(size), steps[:-1], steps), shape=(size, size))
+        matrix: Any = csr_array((np.ones(size), steps[:-1], steps), shape=(size, size))
         return Form(first + steps[:-1].astype(np.int64), matrix, np.zeros(size), blocks or {})
 
     @property

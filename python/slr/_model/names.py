@@ -89,7 +89,7 @@ class ConstraintNames:
 
     def entry(self, constraint: int, i: int) -> str | None:
         name = self.names[constraint]
-        if name in self.labels:
+        if name is not None and name in self.labels:
             return self.labels[name](i)
         return name and name + subscript(i, self.shapes[constraint])
 

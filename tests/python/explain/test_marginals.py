@@ -171,11 +171,13 @@ def test_a_small_problem_travels_with_its_result():
 def test_a_large_problem_stays_behind_but_known_marginals_travel():
     A = np.random.default_rng(0).uniform(1, 2, (40, 1000))
     result = slr.Solver(A, np.ones(40), -A[0], 0, A[1], 1, bounds=(0, None)).run()
-    assert len(stored := pickle.dumps(result)) < 20_000
+    stored = pickle.dumps(result)
+    assert len(stored) < 20_000
     with pytest.raises(ValueError, match="read a marginal before pickling"):
         _ = pickle.loads(stored).ineqlin.marginals
     known = result._multipliers("ineqlin").values
-    assert len(stored := pickle.dumps(result)) < A.nbytes / 3
+    stored = pickle.dumps(result)
+    assert len(stored) < A.nbytes / 3
     assert pickle.loads(stored)._multipliers("ineqlin").values == pytest.approx(known)
 
 

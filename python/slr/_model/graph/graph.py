@@ -92,7 +92,7 @@ class Graph:
         return chosen
 
     def operand(self, nodes: Indices, which: int | Indices = 0) -> Rows:
-        return self._arguments[self._columns["first"][nodes] + which]
+        return self._arguments[np.asarray(self._columns["first"][nodes] + which, np.int64)]
 
     def arguments(self, nodes: Indices) -> Rows:
         """All those of the first node, then those of the second, and so on."""

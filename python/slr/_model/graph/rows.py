@@ -139,7 +139,7 @@ class Rows:
         at = spans(firsts, lengths)
         return Rows(starts_of(lengths), self.columns[at], self.values[at], self.constant[rows])
 
-    def __mul__(self, factors: Vector | float) -> Rows:
+    def __mul__(self, factors: NDArray[Any] | float) -> Rows:
         spread = factors[self.owners] if isinstance(factors, np.ndarray) else factors
         return Rows(self.starts, self.columns, self.values * spread, self.constant * factors)
 

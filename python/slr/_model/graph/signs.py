@@ -49,7 +49,8 @@ class SignedGraph(Graph):
 
     def _is_positive(self, rows: Rows, least: Vector) -> Mask:
         is_open = self._ranges["positive"][rows.columns] & (self._ranges["lo"][rows.columns] == 0)
-        return (least > 0) | ((least == 0) & (rows.count(is_open & (rows.values > 0)) > 0))
+        has_open_end = rows.count(is_open & (rows.values > 0)) > 0
+        return np.asarray((least > 0) | ((least == 0) & has_open_end))
 
     def _least(self, rows: Rows) -> Vector:
         lo, hi = self._ranges["lo"][rows.columns], self._ranges["hi"][rows.columns]

@@ -10,14 +10,16 @@ from slr._model.graph.signs import SignedGraph
 from slr._model.rewrite import compounds, exponentials, monomials, products, quadratic, ratios
 from slr._model.rewrite.passes import Rewriter, Rule
 from slr._model.rewrite.ratios import Sums
+from slr._problem import AtomKind
 
+_UNARY: tuple[AtomKind, ...] = "sqrt", "log", "exp", "power", "abs"
 _CONSTANT_FACTORS = Rule(("product",), products.constant_factors)
 _HARMONIC_SUMS = Rule(("quotient",), compounds.harmonic_sums)
 _MONOMIALS = Rule(monomials.KINDS, monomials.monomials)
 
 # The order matters: a compound is recognised before another rule takes it apart.
 _RULES = (
-    *map(products.constant_rule, ("sqrt", "log", "exp", "power", "abs")),
+    *map(products.constant_rule, _UNARY),
     _CONSTANT_FACTORS,
     Rule(("product",), products.plain_factors),
     Rule(("power",), products.squared_norms),

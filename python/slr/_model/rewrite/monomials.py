@@ -90,7 +90,7 @@ def _can_open(graph: SignedGraph, nodes: Indices) -> Mask:
     fits = (exponents % 1 != 0) | graph.is_nonnegative(arguments)
     if (exponents < 0).any():
         fits &= (exponents > 0) | graph.is_positive(arguments)
-    return totals(owners, ~fits, nodes.size) == 0
+    return np.asarray(totals(owners, ~fits, nodes.size) == 0)
 
 
 def _factors(graph: SignedGraph, nodes: Indices) -> _Factors:

@@ -126,7 +126,7 @@ def _to_gather(graph: SignedGraph, rows: Rows, is_square: Mask, is_product: Mask
     is_bilinear = over_products(np.diff(overlaps.indptr)) == 0
     stays = is_indefinite & ((over_products(1) == 1) | (is_sparse & is_bilinear))
     stays |= is_sparse & (sizes > _LARGEST_SPARSE_GROUP)
-    return at[~stays[of_terms]]
+    return np.asarray(at[~stays[of_terms]])
 
 
 def _gathered(graph: SignedGraph, terms: _Terms, size: int) -> tuple[Rows, Indices, Vector, Rows]:

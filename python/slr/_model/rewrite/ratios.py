@@ -48,12 +48,14 @@ def absorbed(graph: SignedGraph, sums: Sums, rule: Callable[[SignedGraph, Indice
     at = np.flatnonzero(fits)
     if at.size == 0:
         return sums
-    places, rows = rule(graph, graph.apply("quotient", sums.tops[at], bottoms[at]).columns)
+    ones = Rows.of_constant(np.ones(at.size))
+    places, rows = rule(graph, graph.apply("quotient", ones, bottoms[at]).columns)
     if places.size == 0:
         return sums
     at = at[places]
     graph.attribute(rows, graph.sources[bottoms.columns[bottoms.starts[at + 1] - 1]])
-    rest = sums.rest + (rows * sums.weights[at]).summed(sums.owners[at], sums.rest.size)
+    rows *= (sums.weights * sums.tops.constant)[at]
+    rest = sums.rest + rows.summed(sums.owners[at], sums.rest.size)
     kept = np.setdiff1d(np.arange(sums.owners.size), at)
     return Sums(
         sums.owners[kept],
