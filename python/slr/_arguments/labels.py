@@ -1,7 +1,7 @@
 """Labelled arrays are read by position, which surprises whoever expects them to be aligned."""
 
 import warnings
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ def axes_of(**arguments: Any) -> list[Axis]:
         if type(value) not in _UNLABELLED
         for name, part in _parts(given, value)
         for attribute, meaning in _meanings(name, part)
-        if hasattr(labels := getattr(part, attribute, None), "__len__")
+        if isinstance(labels := getattr(part, attribute, None), Iterable)
     ]
 
 
@@ -52,8 +52,8 @@ def warn_of_reordering(axes: list[Axis], stacklevel: int) -> None:
 
 
 def _parts(name: str, value: Any) -> list[tuple[str, Any]]:
-    if name == "bounds" and hasattr(value, "lb") and hasattr(value, "ub"):
-        return [("bounds.lb", value.lb), ("bounds.ub", value.ub)]
+    if name == "bounds" and hasattr(value, "lb") and not hasattr(value, "columns"):
+        return [("bounds.lb", value.lb), ("bounds.ub", getattr(value, "ub", None))]
     return [(name, value)]
 
 

@@ -198,10 +198,6 @@ def as_choice(name: str, value: object, choices: tuple[Choice, ...]) -> Choice:
     raise error(f"{name} must be one of {listed}, not {reprlib.repr(value)}")
 
 
-def warn_of_reordered_columns(**matrices: Any) -> None:
-    warn_of_reordering(axes_of(**matrices), stacklevel=3)
-
-
 def spelt_sense(value: object) -> Sense | None:
     """What a word such as "Maximise" says, or None if it is no such word."""
     return _SENSES.get(value.strip().lower()) if isinstance(value, str) else None

@@ -299,3 +299,8 @@ def test_options_may_be_numpy_scalars_or_huge(small):
     limits = {"time_limit": np.inf, "node_limit": 10**400, "memory_limit": 1e9}
     result = slr.Solver(**small).run(np.float32(1e-7), threads=np.int8(1), **limits)
     assert result.fun == OPTIMUM
+
+
+@pytest.mark.parametrize("sense", ["MAX", "Maximize", "maximise", " maximum", "Maximisation"])
+def test_spellings_of_the_sense(small, sense):
+    assert solve(small, sense=sense).fun == solve(small, sense="max").fun
