@@ -1,15 +1,28 @@
-"""Problems in files. Each format maps to and from a dict of `Solver`'s keywords."""
+"""Problems in files. Each format but .nl maps to and from a dict of `Solver`'s keywords."""
 
 from __future__ import annotations
 
-import errno
+import contextlib
+import gzip
 import os
+import shutil
+import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeVar
 
-from slr._files import json_file, keywords, limits, mat_file, npz_file, region_file
+from slr._files import (
+    json_file,
+    keywords,
+    limits,
+    lp_file,
+    matlab,
+    mps_file,
+    npz_file,
+    packing,
+    spelling,
+)
 from slr._files.keywords import Keywords
 from slr._problem import Problem
 from slr._support.atomic import replacing
@@ -28,75 +41,99 @@ _FORMATS = {
     ".json": _JSON,
     ".jsonl": _JSON,
     ".npz": _Format(npz_file.read, npz_file.write, limits.BINARY_BYTES),
-    ".mat": _Format(mat_file.read, mat_file.write, limits.BINARY_BYTES),
+    ".mat": _Format(matlab.read, matlab.write, limits.BINARY_BYTES),
 }
+_REGIONS = {".mps": mps_file.read, ".lp": lp_file.read}
 
 
-def load(path: str | os.PathLike[str], arguments: Keywords, build: Callable[..., Built]) -> Built:
-    """Call `build` with the keywords in a file and `arguments`. Its errors name the file too."""
-    path = _as_path(path)
-    for name in arguments.keys() - keywords.KNOWN:
-        raise TypeError(f"load() got an unexpected keyword argument {name!r}")
-    try:
-        found = {"region": path} if region_file.handles(path) else _read(path)
-        for doubt in keywords.doubts(found):
-            warnings.warn(f"{path}: {doubt}", stacklevel=3)
-        keywords.check_version(found)
-        return build(**keywords.for_solver(_with_region(found | arguments)))
-    except (TypeError, ValueError) as error:
-        message = str(error).removeprefix(f"{path}: ")
-        raise ValueError(f"{path}: {message}") from error
+def load(path: Path, arguments: Keywords, build: Callable[..., Built]) -> Built:
+    """Call `build` with the keywords in a file and `arguments`."""
+    found = {"region": path} if packing.ending(path) in _REGIONS else _read(path)
+    for doubt in spelling.doubts(found, "sense" in arguments):
+        warnings.warn(f"{path}: {doubt}", stacklevel=3)
+    keywords.check_version(found)
+    return build(**keywords.for_solver(_with_region(found | arguments)))
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
-    path = _as_path(path)
-    try:
+    path, problem = as_path(path), problem.stated or problem
+    with named_in_errors(path):
+        if packing.ending(path) == ".nl":
+            from slr._files.nl import writer
+
+            text = writer.as_text(problem).encode()
+            with _writing(path, limits.TEXT_BYTES) as file:
+                file.write(text)
+            return
         file_format = _format_of(path, "")
         content = keywords.of_problem(problem)
         limits.Budget().charge_all(content)
-        with replacing(path) as file:
+        with _writing(path, file_format.largest) as file:
             file_format.write(content, file)
-            if file.seekable():
-                limits.check_file_size(file.tell(), file_format.largest)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
 
 
-def _as_path(path: object) -> Path:
+def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a string or a Path, not a {type(path).__name__}")
     return Path(path)
 
 
+@contextlib.contextmanager
+def named_in_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        message = str(error).removeprefix(f"{path}: ")
+        raise ValueError(f"{path}: {message}") from error
+
+
+@contextlib.contextmanager
+def _writing(path: Path, largest: int) -> Iterator[BinaryIO]:
+    with replacing(path) as file, contextlib.ExitStack() as stack:
+        # Some writers go back in the file, which a compressed one cannot do.
+        is_packed = packing.is_named_packed(path)
+        plain = stack.enter_context(tempfile.TemporaryFile()) if is_packed else file
+        yield plain
+        if plain.seekable():
+            limits.check_file_size(plain.tell(), largest)
+        if is_packed:
+            plain.seek(0)
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                shutil.copyfileobj(plain, packed)
+
+
 def _format_of(path: Path, others: str) -> _Format:
-    if path.suffix.lower() not in _FORMATS:
-        raise ValueError(f"the name must end in .json, .npz or .mat{others}")
-    return _FORMATS[path.suffix.lower()]
+    if packing.ending(path) not in _FORMATS:
+        raise ValueError(f"the name must end in .json, .npz, .mat or .nl{others}; .gz may follow")
+    return _FORMATS[packing.ending(path)]
 
 
 def _read(path: Path) -> Keywords:
-    size = path.stat().st_size
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
+    packing.check_is_file(path)
     file_format = _format_of(path, ", or in .mps or .lp for a region")
-    limits.check_file_size(size, file_format.largest)
-    found = file_format.read(path)
+    with packing.unpacked(path, file_format.largest) as plain:
+        found = file_format.read(plain)
     if isinstance(found.get("region"), str):
         found["region"] = path.parent / found["region"]
     return found
 
 
 def _with_region(found: Keywords) -> Keywords:
-    region = found.get("region")
-    if region is None:
+    if found.get("region") is None:
         return found
-    if not isinstance(region, str | os.PathLike) or not region_file.handles(Path(region)):
+    path = Path(found["region"] if isinstance(found["region"], str | os.PathLike) else "")
+    if packing.ending(path) not in _REGIONS:
         raise ValueError("region must be the name of an .mps or .lp file")
-    try:
-        given = region_file.read(Path(region), found.get("variables"))
-    except ValueError as error:
-        raise ValueError(f"{region}: {error}") from error
+    with named_in_errors(path), packing.unpacked(path, limits.TEXT_BYTES) as plain:
+        region = _REGIONS[packing.ending(path)](plain)
+        given = region.as_keywords(found.get("variables"))
+    if region.is_maximised and "sense" not in found:
+        region.remarks.append(
+            'it maximises, but its objective is ignored, so the ratios are minimised; set "sense"'
+        )
+    if region.remarks:
+        warnings.warn(f"{path}: {'; '.join(region.remarks)}", stacklevel=4)
     for name in given:
         if found.get(name) is not None:
-            raise ValueError(f"{name} is given twice: directly, and by the region in {region}")
+            raise ValueError(f"{name} is given twice: directly, and by the region in {path}")
     return found | given

@@ -1,6 +1,7 @@
 """JSON: one object with `Solver`'s keywords."""
 
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -8,12 +9,14 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from slr._arguments.arrays import is_sparse
-from slr._files import limits, triplets
+from slr._files import limits, spelling, triplets
 from slr._files.keywords import Keywords
 from slr._files.text import read_text
 
 _ESCAPE = re.compile(r"\\.")
 _STRING = re.compile(r'"[^"]*"')
+_INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
+_LAST_COMMA = re.compile(r",\s*[]}]")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -26,9 +29,17 @@ def read(path: Path) -> Keywords:
         reason = f"not valid JSON at {text[error.pos : error.pos + 12]!r} ({error.msg})"
         if error.msg == "Extra data":
             reason = "more follows the first value, and a file holds one problem"
+        elif text.startswith(("//", "/*", "#"), error.pos):
+            reason = "JSON allows no comments"
+        elif _LAST_COMMA.match(text, text.rfind(",", 0, error.pos + 1)):
+            reason = "JSON allows no comma before a closing bracket"
         raise ValueError(f"line {error.lineno}, column {error.colno}: {reason}") from error
     if not isinstance(content, dict):
         raise ValueError("the top level must be an object with the keys C, d, E and f")
+    content = spelling.standardised(content)
+    for name, null in ("b", math.inf), ("bounds", None):
+        if isinstance(content.get(name), list):
+            content[name] = _with_infinities(content[name], null)
     return triplets.restore(content, limits.Budget())
 
 
@@ -46,6 +57,15 @@ def as_json(value: Any) -> Any:
         return triplets.of_matrix(value)
     finite = np.isfinite(value)
     return (value if finite.all() else np.where(finite, value, np.array(None))).tolist()
+
+
+def _with_infinities(value: Any, null: float | None) -> Any:
+    """JSON has no infinity, so programs write null or "Inf" for it."""
+    if isinstance(value, list):
+        return [_with_infinities(item, null) for item in value]
+    if isinstance(value, str) and _INFINITY.fullmatch(value):
+        return float(value)
+    return null if value is None else value
 
 
 def _depth(text: str) -> int:

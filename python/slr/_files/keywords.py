@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import difflib
 import inspect
 import reprlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from slr._arguments.arrays import is_sparse
 from slr._arguments.problem import RatioConstraint
 from slr._problem import Problem, RatioSum
 
@@ -24,22 +24,14 @@ OF_CONSTRAINT = tuple(inspect.signature(RatioConstraint).parameters)
 KNOWN = (*OF_SOLVER, "format_version", "region", "variables")
 
 _REQUIRED = ("C", "d", "E", "f")
-# What other solvers call things, in lower case and without underscores.
-_OTHER_NAMES = {
-    "aub": "A",
-    "bub": "b",
-    **dict.fromkeys(["lb", "ub", "lower", "upper"], "bounds"),
-    **dict.fromkeys(["intcon", "integer", "integers", "binary"], "integrality"),
-    **dict.fromkeys(["maximize", "maximise", "minimize", "minimise"], "sense"),
-}
 
 
 def of_problem(problem: Problem) -> Keywords:
     """The keywords that state `problem`, without those that have their default value."""
     if problem.atoms:
-        raise ValueError("files hold linear ratios, and this problem has nonlinear functions")
+        raise ValueError("this format holds linear ratios; save a nonlinear problem as .nl")
     if problem.aggregate != "sum" and problem.objective.constant:
-        raise ValueError(f"files cannot hold a constant added to the {problem.aggregate} of ratios")
+        raise ValueError(f"only .nl can hold a constant added to the {problem.aggregate} of ratios")
     content: Keywords = {"format_version": VERSION, "sense": problem.sense}
     content |= _of_ratio_sum(problem.objective)
     if problem.b.size:
@@ -68,7 +60,7 @@ def for_solver(content: Keywords) -> Keywords:
     if arguments.get("constraints") is not None:
         arguments["constraints"] = [
             _constraint_from(entry, f"constraints[{k}]")
-            for k, entry in enumerate(_listed(arguments["constraints"]))
+            for k, entry in enumerate(listed(arguments["constraints"]))
         ]
     return arguments
 
@@ -83,18 +75,8 @@ def check_version(content: Keywords) -> None:
         )
 
 
-def doubts(content: Keywords) -> Iterator[str]:
-    """A remark on each ignored key that looks like a keyword."""
-    places = [("", content, KNOWN)] + [
-        (f" in constraints[{k}]", entry, OF_CONSTRAINT)
-        for k, entry in enumerate(_listed(content.get("constraints")))
-        if isinstance(entry, dict)
-    ]
-    for place, keys, known in places:
-        for key in keys:
-            meant = None if key in known else _lookalike(key, known)
-            if meant is not None and not (len(key) == 1 and meant in keys):
-                yield f'the key "{key}"{place} is ignored; did you mean "{meant}"?'
+def listed(constraints: object) -> list[object]:
+    return list(constraints) if isinstance(constraints, list | tuple) else [constraints]
 
 
 def _of_ratio_sum(ratios: RatioSum) -> Keywords:
@@ -104,7 +86,8 @@ def _of_ratio_sum(ratios: RatioSum) -> Keywords:
     if (ratios.weights != 1).any():
         content["weights"] = ratios.weights
     if ratios.linear is not None:
-        content["linear"] = ratios.linear
+        linear: Any = ratios.linear
+        content["linear"] = linear.toarray().ravel() if is_sparse(linear) else linear
     return content
 
 
@@ -137,16 +120,3 @@ def _constraint_from(entry: object, place: str) -> RatioConstraint:
         return RatioConstraint(**_arguments(entry, OF_CONSTRAINT))
     except (TypeError, ValueError) as error:
         raise ValueError(f"{place}: {error}") from error
-
-
-def _listed(constraints: object) -> list[object]:
-    return list(constraints) if isinstance(constraints, list | tuple) else [constraints]
-
-
-def _lookalike(key: str, known: Collection[str]) -> str | None:
-    plain = {name.lower().replace("_", ""): name for name in known}
-    word = "".join(filter(str.isalnum, key[:40].lower()))
-    if word not in plain and _OTHER_NAMES.get(word) in known:
-        return _OTHER_NAMES[word]
-    close = difflib.get_close_matches(word, plain, n=1, cutoff=0.8)
-    return plain[close[0]] if close else None

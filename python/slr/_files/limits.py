@@ -22,6 +22,11 @@ def check_depth(depth: int) -> None:
         raise ValueError(f"the nesting is beyond the limit of {DEPTH} levels")
 
 
+def check_sides(name: str, shape: tuple[int, ...]) -> None:
+    if not all(0 <= side <= SIDE for side in shape):
+        raise ValueError(f"{name} has shape {shape}; the limit is 0 to {SIDE:,} a side")
+
+
 class Budget:
     """The memory that one file's arrays may take, charged before each is allocated."""
 
@@ -29,12 +34,16 @@ class Budget:
         self._left = BINARY_BYTES
 
     def charge_dense(self, name: str, shape: tuple[int, ...], item_bytes: int = 8) -> None:
-        self._check_sides(name, shape)
+        check_sides(name, shape)
         self.charge(name, math.prod(shape) * max(item_bytes, 8))  # all become doubles
 
     def charge_sparse(self, name: str, shape: tuple[int, ...]) -> None:
-        self._check_sides(name, shape)
+        check_sides(name, shape)
         self.charge(name, 8 * sum(shape))  # index pointers, and a vector along each side
+
+    def charge_value(self) -> None:
+        """So that a flood of tiny arrays also meets the limit."""
+        self.charge("the array", 1024)
 
     def charge_all(self, value: Any, name: str = "") -> None:
         """Charge arrays that are about to be saved at least what loading them will."""
@@ -56,8 +65,3 @@ class Budget:
             raise ValueError(
                 f"{name} takes the arrays beyond the limit of {BINARY_BYTES // 2**30} GiB in memory"
             )
-
-    @staticmethod
-    def _check_sides(name: str, shape: tuple[int, ...]) -> None:
-        if not all(0 <= side <= SIDE for side in shape):
-            raise ValueError(f"{name} has shape {shape}; the limit is 0 to {SIDE:,} a side")

@@ -1,5 +1,6 @@
 """NumPy archives: one array per keyword, with nested keys joined by dots."""
 
+import contextlib
 import lzma
 import math
 import tokenize
@@ -13,9 +14,11 @@ import numpy as np
 from numpy.lib import format as npy
 
 from slr._arguments.arrays import is_sparse
-from slr._files import keywords, limits, triplets
+from slr._files import keywords, limits, spelling, triplets
 from slr._files.keywords import Keywords
 
+_KNOWN_IN_ANY_CASE = {name.lower() for name in keywords.KNOWN}
+_SMALL_BYTES = 512
 # What zipfile and NumPy's header parser raise on damaged input.
 _DAMAGE = (
     EOFError,
@@ -37,16 +40,21 @@ def read(path: Path) -> Keywords:
     with path.open("rb") as file, _open_archive(file) as archive:
         for member in archive.infolist():
             name = member.filename.removesuffix(".npy")
-            if name.split(".")[0] in keywords.KNOWN:
+            key = name.split(".")[0]
+            if key in keywords.KNOWN:
                 _insert(content, name, _read_member(archive, member, name, budget))
-            else:
-                content[name] = None
-    constraints = content.get("constraints")
-    if isinstance(constraints, dict):
-        if set(constraints) != {str(k) for k in range(len(constraints))}:
-            raise ValueError("constraints must be numbered constraints.0, constraints.1 and so on")
-        content["constraints"] = [constraints[str(k)] for k in range(len(constraints))]
-    return triplets.restore(content, budget)
+                continue
+            # It may be a keyword in another case, or state the sense.
+            if key.lower() in _KNOWN_IN_ANY_CASE or member.file_size <= _SMALL_BYTES:
+                with contextlib.suppress(ValueError):
+                    _insert(content, name, _read_member(archive, member, name, budget))
+            content.setdefault(key, None)
+    for key, entries in content.items():
+        if key.lower() == "constraints" and isinstance(entries, dict):
+            if set(entries) != {str(k) for k in range(len(entries))}:
+                raise ValueError(f"{key} must be numbered {key}.0, {key}.1 and so on")
+            content[key] = [entries[str(k)] for k in range(len(entries))]
+    return triplets.restore(spelling.standardised(content), budget)
 
 
 def write(content: Keywords, file: BinaryIO) -> None:

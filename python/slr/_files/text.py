@@ -7,9 +7,12 @@ from slr._files import limits
 
 
 def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, -16 or -32 or a Western code page, with "\\n" line ends."""
     limits.check_file_size(path.stat().st_size, limits.TEXT_BYTES)
-    raw = path.read_bytes()
+    return as_text(path.read_bytes())
+
+
+def as_text(raw: bytes) -> str:
+    """The text of a file in UTF-8, -16 or -32 or a Western code page, with "\\n" line ends."""
     encoding = json.detect_encoding(raw)
     try:
         text = raw.decode(encoding)
