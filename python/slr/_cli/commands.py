@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import errno
-import json
-import math
 import os
 import sys
 import warnings
@@ -14,14 +11,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import slr
 from slr._arguments.options import METHODS
+from slr._cli import report
+from slr._cli.answer import Answer
 from slr._files import json_file, keywords
-from slr._result import Result, Status
-from slr._result.display import as_text
-from slr._result.result import result_rows
+from slr._result import Status
 from slr._support.atomic import replacing
 
 _FAILED, _BAD_INPUT, _NO_OPTIMUM, _LIMIT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 4, 130, 141
@@ -35,11 +30,10 @@ _EXIT_HELP = (
     "4 stopped by a limit, 130 interrupted"
 )
 _RUN_OPTIONS = ("eps", "rel_eps", "time_limit", "node_limit", "memory_limit", "threads", "method")
-_MOST_ZEROS_SHOWN = 20
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _parsed(sys.argv[1:] if argv is None else list(argv))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -64,11 +58,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     return _BAD_INPUT
 
 
+def _parsed(words: list[str]) -> argparse.Namespace:
+    """AMPL's clients have a syntax of their own, which argparse cannot follow."""
+    if words == ["-="]:
+        return argparse.Namespace(command=_list_ampl_options)
+    if "-AMPL" in words[:2] and len(words) > 1:
+        words.remove("-AMPL")
+        return argparse.Namespace(command=_answer_ampl, stub=words[0], options=words[1:])
+    return _parser().parse_args(words)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="slr", description="Solve sum-of-ratios problems to proven global optimality."
+        prog="slr",
+        description="Solve sum-of-ratios problems to proven global optimality.",
+        epilog='AMPL, Pyomo and JuMP run "slr STUB -AMPL", whose options "slr -=" lists.',
     )
-    parser.add_argument("--version", action="version", version=f"slr {slr.__version__}")
+    parser.add_argument("--version", "-v", action="version", version=f"slr {slr.__version__}")
     commands = parser.add_subparsers(required=True, metavar="{solve,generate}")
 
     solve = commands.add_parser(
@@ -76,7 +82,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.set_defaults(command=_solve)
     add = solve.add_argument
-    add("file", type=Path, metavar="FILE", help="a .json, .npz or .mat file")
+    add("file", type=Path, metavar="FILE", help="a .json, .npz, .mat or .nl file, or its .gz")
+    add("--sense", metavar="{min,max}", help="in place of the file's")
+    add("--denominators", choices=("nonzero", "positive"), help="in place of the file's")
     add("--eps", type=float, help="the absolute gap that counts as optimal (default 1e-6)")
     add("--rel-eps", type=float, help="the relative gap that counts as optimal (default 0)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
@@ -84,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--memory-limit", type=float, metavar="BYTES", help="stop when open nodes take this much")
     add("--threads", type=int, help="the most threads to use (default: the available cores)")
     add("--method", choices=METHODS, metavar="METHOD", help=", ".join(METHODS))
+    add("--conflict", action="store_true", help="if it is infeasible, name constraints that clash")
     add("--json", action="store_true", help="print the result as one JSON object")
     add("--output", "-o", type=Path, metavar="PATH", help="also write the result there, as JSON")
     add("--plot", type=Path, metavar="PATH", help="draw the search in a .png, .svg or .pdf file")
@@ -103,7 +112,7 @@ def _parser() -> argparse.ArgumentParser:
         "-o",
         type=Path,
         metavar="PATH",
-        help=".json, .npz or .mat (default: print JSON)",
+        help=".json, .npz, .mat or .nl (default: print JSON)",
     )
     return parser
 
@@ -113,22 +122,46 @@ def _solve(arguments: argparse.Namespace) -> int:
     for path in filter(None, (arguments.output, arguments.plot)):
         _check_destination(path, arguments.file)
     if arguments.plot:
-        from slr._cli import report
-
         report.check_format(arguments.plot)
 
-    solver = slr.load(arguments.file)
-    options = {name: v for name in _RUN_OPTIONS if (v := getattr(arguments, name)) is not None}
-    result = solver.run(verbose=not arguments.quiet, **options)
+    solver = slr.load(arguments.file, **_given(arguments, ("sense", "denominators")))
+    result = solver.run(verbose=not arguments.quiet, **_given(arguments, _RUN_OPTIONS))
+    answer = Answer(solver, result)
     try:
-        print(_as_json(result) if arguments.json else _as_text(result), flush=True)
+        if arguments.conflict and result.status is Status.INFEASIBLE:
+            answer.find_conflict(arguments.time_limit)
+    finally:
+        _deliver(answer, arguments)
+    return _EXIT_CODES.get(result.status, _LIMIT)
+
+
+def _deliver(answer: Answer, arguments: argparse.Namespace) -> None:
+    try:
+        print(answer.as_json() if arguments.json else answer.as_text(), flush=True)
     finally:
         if arguments.output:
             with replacing(arguments.output) as file:
-                file.write(_as_json(result).encode() + b"\n")
+                file.write(answer.as_json().encode() + b"\n")
         if arguments.plot:
-            report.write(solver, result, arguments.plot)
-    return _EXIT_CODES.get(result.status, _LIMIT)
+            report.write(answer.solver, answer.result, arguments.plot)
+
+
+def _given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _answer_ampl(arguments: argparse.Namespace) -> int:
+    from slr import _ampl
+
+    print(_ampl.answer(arguments.stub, arguments.options))
+    return 0  # or the client would not read the answer
+
+
+def _list_ampl_options(_: argparse.Namespace) -> int:
+    from slr import _ampl
+
+    print(_ampl.described_options())
+    return 0
 
 
 def _generate(arguments: argparse.Namespace) -> int:
@@ -154,35 +187,6 @@ def _check_destination(path: Path, source: Path) -> None:
     else:
         return
     raise OSError(code, os.strerror(code), str(path))
-
-
-def _as_text(result: Result) -> str:
-    """The summary, then x with all its digits."""
-    rows = [row for row in result_rows(result) if row[0] != "x" or result.x is None]
-    if result.x is not None:
-        sparse = result.x.size - np.count_nonzero(result.x) > _MOST_ZEROS_SHOWN
-        rows += [
-            (f"x[{j}]", repr(v + 0.0)) for j, v in enumerate(result.x.tolist()) if v or not sparse
-        ]
-        if sparse:
-            rows.append(("other x", "0.0"))
-    return as_text(rows)
-
-
-def _as_json(result: Result) -> str:
-    return json.dumps(_plain(result), allow_nan=False)
-
-
-def _plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
-    if isinstance(value, np.ndarray):
-        return json_file.as_json(value)
-    if isinstance(value, slr.Progress):
-        return {name: _plain(item) for name, item in value._asdict().items()}
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _say(message: str) -> None:

@@ -2,9 +2,11 @@
 
 import dataclasses
 import json
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -32,8 +34,9 @@ def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
-def test_version(slr_command):
-    assert slr_command("--version") == (0, f"slr {slr.__version__}\n", "")
+@pytest.mark.parametrize("flag", ["--version", "-v"])
+def test_version(slr_command, flag):
+    assert slr_command(flag) == (0, f"slr {slr.__version__}\n", "")
 
 
 def test_the_answer_and_the_progress_are_apart(slr_command):
@@ -48,7 +51,7 @@ def test_json_has_the_result_s_fields(slr_command, tmp_path):
     code, out, err = slr_command("solve small.json --json --quiet --output answer.json")
     answer = strict_json(out)
     assert (code, err) == (0, "")
-    assert list(answer) == [field.name for field in dataclasses.fields(slr.Result)]
+    assert list(answer) == [f.name for f in dataclasses.fields(slr.Result) if f.name[0] != "_"]
     assert answer["fun"] == answer["history"][-1]["value"] == pytest.approx(1.6231834)
     assert (tmp_path / "answer.json").read_text() == out
 
@@ -58,6 +61,27 @@ def test_no_optimum(slr_command, small):
     code, out, _ = slr_command("solve empty.npz --json")
     answer = strict_json(out)
     assert (code, answer["status"], answer["x"], answer["fun"]) == (3, "infeasible", None, None)
+
+
+def test_a_conflict_is_given_by_index(slr_command, small):
+    slr.Solver(**small | {"A": [[1, 1], [1, -1], [-1, -1]], "b": [1, 0, -1.5]}).save("empty.json")
+    assert "add --conflict" in slr_command("solve empty.json")[1]
+    code, out, _ = slr_command("solve empty.json --conflict")
+    assert (code, out.splitlines()[-1].strip()) == (3, "conflict: A[0], A[2]")
+    answer = strict_json(slr_command("solve empty.json --conflict --json")[1])
+    assert answer["conflict"]["ineqlin"] == [0, 2]
+
+
+def test_an_nl_file_is_answered_in_its_own_names(slr_command, data):
+    for path in data.glob("text.*"):
+        shutil.copy(path, ".")
+    code, out, _ = slr_command("solve text.nl")
+    assert (code, out.splitlines()[-1].strip()) == (0, "k: 4.0")
+    answer = strict_json(slr_command("solve text.nl --json --sense Minimize")[1])
+    assert (answer["variables"], answer["fun"] < 3.5) == (["x", "y", "on", "k"], True)
+    Path("text.nl").write_text(Path("text.nl").read_text().replace("4 4\t#switch", "4 1"))
+    answer = strict_json(slr_command("solve text.nl --json --conflict")[1])
+    assert sorted(answer["conflict"]) == ["band", "link", "switch"]
 
 
 def test_a_limit(slr_command, endless):
