@@ -13,7 +13,6 @@ from typing import Any
 
 import slr
 from slr._arguments.options import METHODS
-from slr._cli import report
 from slr._cli.answer import Answer
 from slr._files import json_file, keywords
 from slr._result import Status
@@ -122,6 +121,8 @@ def _solve(arguments: argparse.Namespace) -> int:
     for path in filter(None, (arguments.output, arguments.plot)):
         _check_destination(path, arguments.file)
     if arguments.plot:
+        from slr._cli import report
+
         report.check_format(arguments.plot)
 
     solver = slr.load(arguments.file, **_given(arguments, ("sense", "denominators")))
@@ -143,6 +144,8 @@ def _deliver(answer: Answer, arguments: argparse.Namespace) -> None:
             with replacing(arguments.output) as file:
                 file.write(answer.as_json().encode() + b"\n")
         if arguments.plot:
+            from slr._cli import report
+
             report.write(answer.solver, answer.result, arguments.plot)
 
 

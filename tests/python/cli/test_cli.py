@@ -39,6 +39,11 @@ def test_version(slr_command, flag):
     assert slr_command(flag) == (0, f"slr {slr.__version__}\n", "")
 
 
+def test_the_command_starts_without_the_heavy_libraries():
+    script = "import sys, slr._cli; print({'scipy', 'matplotlib', 'h5py'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
 def test_the_answer_and_the_progress_are_apart(slr_command):
     code, out, err = slr_command("solve small.json --eps 1e-9 --threads 1 --method auto")
     answer = dict(line.strip().split(": ", 1) for line in out.splitlines())
