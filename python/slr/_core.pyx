@@ -13,7 +13,8 @@ import numpy as np
 # In the order of the core's enumerations.
 _AGGREGATES = ("sum", "max", "min")
 _FAULT_KINDS = (
-    "denominator_sign", "denominator_zero", "needs_bound", "curvature", "method", "subtree"
+    "denominator_sign", "denominator_zero", "needs_bound", "needs_bound", "curvature", "method",
+    "subtree",
 )
 
 

@@ -15,7 +15,8 @@ namespace {
 
 // While far bounds are waived, a search gets this many nodes to show progress, then twice as many.
 constexpr std::int64_t kTrialNodes = 200;
-constexpr double kLeastProgress = 0.01;  // of the gap
+constexpr std::int64_t kRoughNodes = 2000;  // for the sign of a denominator that can do without
+constexpr double kLeastProgress = 0.01;     // of the gap
 
 class Run {
  public:
@@ -72,12 +73,23 @@ class Run {
   // turn out to matter are kept in the next attempt.
   double search_face(const Faces& faces, int face) {
     Trust trust{.all = options_.method != "auto"};
+    Rewriting restricted(problem_);
+    faces.restrict_to(face, restricted);
+    if (!faces.is_whole()) stated_.reset();
     for (double bound = -kInf;;) {
       try {
-        presolve(faces, face, trust);
+        presolve(restricted.problem, trust);
         if (options_.resume && !region_.waived.empty()) throw BoundsMatter{};
         bound = std::max(bound, region_.empty ? kInf : search_all_cases());
         if (last_face_) outcome_.bound = std::min(bound, outside_bound_);
+        if (trust.forgiving && !outcome_.has_point) return kInf;
+        // The point check forgives more than a proof of infeasibility does.
+        if (bound == kInf && !outcome_.has_point && state_.nodes <= 1 && !options_.resume &&
+            faces.is_whole()) {
+          trust.forgiving = true;
+          bound = -kInf;
+          continue;
+        }
         if (region_.waived.empty() || !state_.open.empty() || state_.limits.unbounded ||
             is_closed(bound))
           return bound;
@@ -86,9 +98,14 @@ class Run {
         trust.all = complaint.variables.empty();
         trust.variables.insert(complaint.variables.begin(), complaint.variables.end());
       } catch (const Fault& fault) {
-        if (trust.all || fault.kind != Fault::Kind::kNeedsBound) throw;
-        if (prepared_ && region_.waived.empty()) throw;
-        trust.all = true;
+        if (trust.forgiving && !outcome_.has_point) return kInf;
+        if (fault.kind == Fault::Kind::kUnsigned && options_.method == "auto") {
+          restricted.nest_ratio(fault.ratio);
+        } else if (fault.kind == Fault::Kind::kNeedsBound && !region_.waived.empty()) {
+          trust.all = true;
+        } else {
+          throw;
+        }
       }
       if (state_.best.found()) consider(region_.to_original(state_.best.x));
     }
@@ -98,26 +115,24 @@ class Run {
     return bound == kInf || outcome_.value - bound <= options_.tolerance(outcome_.value);
   }
 
-  void presolve(const Faces& faces, int face, const Trust& trust) {
+  void presolve(const Problem& problem, const Trust& trust) {
     const InPhase phase(meter_, Phase::kPresolve);
     state_ = {.nodes = state_.nodes, .threads = state_.threads, .stats = state_.stats};
-    prepared_ = false;
-    Region stated = stated_ ? *std::exchange(stated_, std::nullopt) : stated_region(problem_);
-    faces.restrict_to(face, stated);
+    Region stated = stated_ ? *std::exchange(stated_, std::nullopt) : stated_region(problem, trust);
     stated.trust = trust;
     Prepared prepared =
         prepare(std::move(stated), context(),
                 [this](const Problem& task, double eps) { return solve_roughly(task, eps); });
     region_ = std::move(prepared.region);
     denominators_ = std::move(prepared.denominators);
-    prepared_ = true;
   }
 
   Outcome solve_roughly(const Problem& task, double eps) {
-    const Options options{
-        .eps = eps, .rel_eps = 0.5, .memory_limit = options_.memory_limit, .interrupted = [this] {
-          return monitor_.should_stop();
-        }};
+    const Options options{.eps = eps,
+                          .rel_eps = 0.5,
+                          .node_limit = task.atoms.empty() ? INT64_MAX : kRoughNodes,
+                          .memory_limit = options_.memory_limit,
+                          .interrupted = [this] { return monitor_.should_stop(); }};
     Outcome outcome = solve(task, options, make_engine_);
     meter_.absorb({.counts = outcome.stats.counts});
     if (outcome.status == Status::kMemoryLimit) monitor_.stop(outcome.status);
@@ -291,7 +306,7 @@ class Run {
   // The face and the attempt in hand.
   bool last_face_ = true;
   double outside_bound_ = kInf;  // over the faces before it
-  bool prepared_ = false;
+
   Region region_;
   Denominators denominators_;
   SearchState state_;

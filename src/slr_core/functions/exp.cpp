@@ -16,6 +16,11 @@ class Exp final : public Function {
   }
   [[nodiscard]] int curvature(Ranges /*box*/) const override { return 1; }
   [[nodiscard]] int monotony(int /*argument*/, Ranges /*box*/) const override { return 1; }
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    const Interval all = exp(arguments[0].value);
+    return arguments[0].into({all, all, all});
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     return exp(arguments[0]);
   }

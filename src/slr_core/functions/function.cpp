@@ -165,7 +165,7 @@ double square_secants(Ranges box, std::span<double> slopes) {
 }
 
 Homogeneity common_size(std::span<const Homogeneity> arguments) {
-  Homogeneity result{arguments.front().degree, 1};
+  Homogeneity result{arguments.empty() ? 0 : arguments.front().degree, 1};
   for (const Homogeneity argument : arguments) {
     if (argument.degree != result.degree) return {};
     if (argument.parity == 0) result.parity = 0;

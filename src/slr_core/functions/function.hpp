@@ -33,6 +33,27 @@ struct Homogeneity {
   int parity = 0;
 };
 
+// Encloses a quantity and its first two derivatives by one variable, over a range of that.
+struct Jet {
+  Interval value;
+  Interval first;
+  Interval second;
+
+  // Of a function of this quantity, from the function's own jet.
+  [[nodiscard]] Jet into(const Jet& outer) const {
+    return {outer.value, outer.first * first, outer.second * square(first) + outer.first * second};
+  }
+};
+
+inline Jet operator+(const Jet& a, const Jet& b) {
+  return {a.value + b.value, a.first + b.first, a.second + b.second};
+}
+inline Jet operator*(double a, const Jet& b) { return {a * b.value, a * b.first, a * b.second}; }
+inline Jet operator*(const Jet& a, const Jet& b) {
+  return {a.value * b.value, a.first * b.value + a.value * b.first,
+          a.second * b.value + 2 * (a.first * b.first) + a.value * b.second};
+}
+
 class Function {
  public:
   virtual ~Function() = default;
@@ -63,6 +84,8 @@ class Function {
   [[nodiscard]] virtual int facet_count() const { return 1; }
   virtual double facet(double side, Cell cell, int index, std::span<double> slopes) const;
 
+  // Unbounded where it is not smooth.
+  [[nodiscard]] virtual Jet jet(std::span<const Jet> /*arguments*/) const { return {}; }
   // Unknown unless the arguments are sure to end up in the domain.
   [[nodiscard]] virtual Growth along(std::span<const Growth> arguments) const;
   [[nodiscard]] virtual Homogeneity homogeneity(std::span<const Homogeneity> /*arguments*/) const {

@@ -18,6 +18,11 @@ class Log final : public Function {
   }
   [[nodiscard]] int curvature(Ranges /*box*/) const override { return -1; }
   [[nodiscard]] int monotony(int /*argument*/, Ranges /*box*/) const override { return 1; }
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    const Interval a = arguments[0].value;
+    return a.lo > 0 ? arguments[0].into({log(a), reciprocal(a), -square(reciprocal(a))}) : Jet{};
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     return log(arguments[0]);
   }

@@ -66,6 +66,17 @@ class Power final : public Function {
                          : -kInf;
   }
 
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    const Interval a = arguments[0].value;
+    if (!(a.lo > 0) && !(parity_ != 0 && (exponent_ > 0 || a.hi < 0))) return {};
+    // The lowered exponents may be rounded.
+    const auto lowered = [&](int by) {
+      return Power(exponent_ - by).image({&a, 1}) * Interval::around(1, 2 * kNoise);
+    };
+    return arguments[0].into(
+        {image({&a, 1}), exponent_ * lowered(1), exponent_ * (exponent_ - 1) * lowered(2)});
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     const int sign = arguments[0].sign();
     if (parity_ > 0 || sign > 0 || arguments[0].is_zero()) return pow(arguments[0], exponent_);

@@ -39,6 +39,10 @@ class Product final : public Function {
     return std::isfinite(p * q) ? multiply_down(-side * p, q) : -kInf;
   }
 
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    return arguments[0] * arguments[1];
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     return arguments[0] * arguments[1];
   }

@@ -67,6 +67,13 @@ class Quotient final : public Function {
                                                                                          : -kInf;
   }
 
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    if (arguments[1].value.contains(0)) return {};
+    const Interval inverse = reciprocal(arguments[1].value);
+    return arguments[0] *
+           arguments[1].into({inverse, -square(inverse), 2 * (inverse * square(inverse))});
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     return arguments[0] / arguments[1];
   }

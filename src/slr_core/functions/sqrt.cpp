@@ -20,6 +20,12 @@ class Sqrt final : public Function {
   [[nodiscard]] int curvature(Ranges /*box*/) const override { return -1; }
   [[nodiscard]] int monotony(int /*argument*/, Ranges /*box*/) const override { return 1; }
 
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    const Interval a = arguments[0].value;
+    return a.lo > 0 ? arguments[0].into({sqrt(a), 0.5 * pow(a, -0.5), -0.25 * pow(a, -1.5)})
+                    : Jet{};
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     return arguments[0].sign() > 0 || arguments[0].steady ? pow(arguments[0], 0.5)
                                                           : Growth::unknown();

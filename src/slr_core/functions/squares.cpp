@@ -34,6 +34,13 @@ class Squares final : public Function {
     return side > 0 ? tangent(side, at, slopes) : square_secants(cell.arguments, slopes);
   }
 
+  [[nodiscard]] Jet jet(std::span<const Jet> arguments) const override {
+    Jet total{Interval::at(0), Interval::at(0), Interval::at(0)};
+    for (const Jet& a : arguments)
+      total = total + a.into({square(a.value), 2 * a.value, Interval::at(2)});
+    return total;
+  }
+
   [[nodiscard]] Growth along(std::span<const Growth> arguments) const override {
     Growth total = Growth::constant(Interval::at(0));
     for (const Growth& argument : arguments) total = total + pow(argument, 2);

@@ -5,6 +5,7 @@
 #include "terms/atom_rows.hpp"
 #include "terms/choice_cuts.hpp"
 #include "terms/ratio_layout.hpp"
+#include "terms/removable_zeros.hpp"
 #include "terms/switched_rows.hpp"
 
 namespace slr {
@@ -40,6 +41,7 @@ class DefaultMethod final : public Method, Recipe {
     add_ratio_parts(model, ratios_, lp, parts);
     // First, since the ratios' ranges follow from those of the functions.
     parts.insert(parts.begin(), std::make_unique<AtomRows>(model, split_all_squares_, lp));
+    parts.push_back(std::make_unique<RemovableZeros>(model, parts, lp));
     parts.push_back(std::make_unique<SwitchedRows>(*model.region, lp));
     add_choice_cuts(choice_cuts_, parts, lp);
     return parts;

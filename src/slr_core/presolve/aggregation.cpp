@@ -1,12 +1,12 @@
 #include "presolve/aggregation.hpp"
 
-#include <deque>
 #include <map>
 #include <set>
 
 #include "functions/composite.hpp"
 #include "functions/envelope.hpp"
 #include "numeric/affine.hpp"
+#include "problem/rewriting.hpp"
 
 namespace slr {
 namespace {
@@ -22,12 +22,6 @@ constexpr std::size_t kVariablesPerPart = 4;
 constexpr std::size_t kMostParts = 16;
 
 constexpr int kSeveral = -2;
-
-struct Storage {
-  Problem problem;
-  std::deque<OwnedRows> rows;
-  std::deque<std::vector<double>> zeros;
-};
 
 class Aggregator {
  public:
@@ -45,11 +39,10 @@ class Aggregator {
       }
     }
     if (groups_.empty()) return nullptr;
-    auto storage = std::make_shared<Storage>(Storage{source_});
-    storage->problem.stated = &source_.as_stated();
-    write_atoms(*storage);
-    write_sums(*storage);
-    return {storage, &storage->problem};
+    auto result = std::make_shared<Rewriting>(source_);
+    write_atoms(*result);
+    write_sums(*result);
+    return {result, &result->problem};
   }
 
  private:
@@ -187,11 +180,11 @@ class Aggregator {
     return gathered(std::move(form));
   }
 
-  [[nodiscard]] Atom atom_for(const Group& group, Storage& storage) const {
+  [[nodiscard]] Atom atom_for(const Group& group, Rewriting& result) const {
     std::map<int, int> places;
     for (const int column : group.columns) places.emplace(column, places.size());
     Formula formula{.inputs = static_cast<int>(group.variables(n_))};
-    OwnedRows& inputs = storage.rows.emplace_back();
+    OwnedRows& inputs = result.new_rows();
     std::vector<Interval> box;
     Point row;
     for (const int column : group.columns) {
@@ -218,7 +211,7 @@ class Aggregator {
     SharedFunction function = make_composite(std::move(formula), box);
     if (box.size() == 1)
       function = make_envelope(function, source_.is_integer(*group.columns.begin()));
-    return {function, inputs.view(), storage.zeros.emplace_back(box.size()).data(),
+    return {function, inputs.view(), result.keep(std::vector(box.size(), 0.0)),
             source_.atoms[group.terms.back().column - n_].name};
   }
 
@@ -233,7 +226,7 @@ class Aggregator {
   }
 
   // An atom stays if something visible uses it, or if it may restrict the domain.
-  void write_atoms(Storage& storage) {
+  void write_atoms(Rewriting& result) {
     std::set<int> kept;
     for (const Point& form : forms_) {
       for (const Term term : form) {
@@ -246,13 +239,13 @@ class Aggregator {
       if (const int partner = source_.atoms[j - n_].partner; partner >= 0)
         add_with_arguments(n_ + partner, kept);
     }
-    std::vector<Atom>& atoms = storage.problem.atoms;
+    std::vector<Atom>& atoms = result.problem.atoms;
     atoms.clear();
     for (int j = n_; j < source_.columns(); ++j) {
-      renumbered_.push_back(storage.problem.columns());
+      renumbered_.push_back(result.problem.columns());
       if (!kept.contains(j)) continue;
       Atom& atom = atoms.emplace_back(source_.atoms[j - n_]);
-      OwnedRows& rows = storage.rows.emplace_back();
+      OwnedRows& rows = result.new_rows();
       for (int k = 0; k < atom.matrix.rows; ++k) {
         Point terms;
         atom.matrix.row(k).for_each_from(
@@ -263,19 +256,20 @@ class Aggregator {
       if (atom.partner >= 0) atom.partner = renumbered_[atom.partner] - n_;
     }
     for (const Group& group : groups_) {
-      renumbered_.push_back(storage.problem.columns());
-      atoms.push_back(atom_for(group, storage));
+      renumbered_.push_back(result.problem.columns());
+      atoms.push_back(atom_for(group, result));
     }
   }
 
-  void write_sums(Storage& storage) const {
+  void write_sums(Rewriting& result) const {
     auto form = forms_.begin();
     for (int k = -1; k < source_.constraint_count(); ++k) {
-      RatioSum& sum = k < 0 ? storage.problem.objective : storage.problem.constraints[k];
-      write_row(sum.linear, *form++, storage.rows.emplace_back());
-      sum.linear = storage.rows.back().view().row(0);
+      RatioSum& sum = k < 0 ? result.problem.objective : result.problem.constraints[k];
+      OwnedRows& linear = result.new_rows();
+      write_row(sum.linear, *form++, linear);
+      sum.linear = linear.view().row(0);
       for (MatrixView* matrix : {&sum.numerators, &sum.denominators}) {
-        OwnedRows& rows = storage.rows.emplace_back();
+        OwnedRows& rows = result.new_rows();
         for (int i = 0; i < matrix->rows; ++i) write_row(matrix->row(i), *form++, rows);
         *matrix = rows.view();
       }

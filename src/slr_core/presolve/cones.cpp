@@ -108,13 +108,13 @@ Faces::Faces(const Region& region) {
     symmetric &= piece.constant != 0 || row.bounds.fixed();
     degrees.form(piece.row, 0);
   }
-  std::vector<int> variables;
+  std::vector<Narrowing> variables;
   Point faces;
   for (int j = 0; j < region.variables; ++j) {
     if (!degrees.uses(j)) continue;
     const Interval range = region.box[j];
     if (!range.contains(0)) return;
-    variables.push_back(j);
+    variables.push_back({j, range});
     for (const double end : {range.hi, range.lo}) {
       if (end == 0) continue;
       radius_ = std::min(radius_, std::abs(end));
@@ -132,21 +132,26 @@ Faces::Faces(const Region& region) {
   if (!one_orthant) faces_ = std::move(faces);
 }
 
-void Faces::restrict_to(int face, Region& region) const {
-  if (variables_.empty()) return;
+void Faces::restrict_to(int face, Rewriting& rewriting) const {
+  if (is_whole()) return;
+  Problem& problem = rewriting.problem;
+  std::vector lower(problem.lower, problem.lower + problem.variables);
+  std::vector upper(problem.upper, problem.upper + problem.variables);
   Point signs;
-  for (const int j : variables_) {
-    Interval& range = region.box[j];
+  for (const auto& [j, range] : variables_) {
     signs.push_back({j, range.hi > 0 ? 1.0 : -1.0});
-    // The sum implies the cube.
-    range = faces_.empty() ? Interval{range.lo < 0 ? -kInf : 0, range.hi > 0 ? kInf : 0}
-                           : intersect(range, {-radius_, radius_});
+    // In one orthant the sum implies the cube.
+    const double reach = faces_.empty() ? kInf : radius_;
+    lower[j] = range.lo < 0 ? -reach : 0;
+    upper[j] = range.hi > 0 ? reach : 0;
   }
   if (faces_.empty()) {
-    region.rows.push_back({region.own(signs, -radius_), Interval::at(0)});
+    rewriting.add_equality(signs, radius_);
   } else {
-    region.box[faces_[face].column] = Interval::at(faces_[face].value * radius_);
+    lower[faces_[face].column] = upper[faces_[face].column] = faces_[face].value * radius_;
   }
+  problem.lower = rewriting.keep(std::move(lower));
+  problem.upper = rewriting.keep(std::move(upper));
 }
 
 }  // namespace slr

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "presolve/region.hpp"
+#include "problem/rewriting.hpp"
 
 namespace slr {
 
@@ -17,10 +18,11 @@ class Faces {
   explicit Faces(const Region& region);
 
   [[nodiscard]] int count() const { return std::max(static_cast<int>(faces_.size()), 1); }
-  void restrict_to(int face, Region& region) const;
+  [[nodiscard]] bool is_whole() const { return variables_.empty(); }
+  void restrict_to(int face, Rewriting& rewriting) const;
 
  private:
-  std::vector<int> variables_;  // that the problem depends on
+  std::vector<Narrowing> variables_;  // that the problem depends on, with their ranges
   double radius_ = 1;
   Point faces_;  // each a variable and its sign; none if a sum of the variables does for all
 };

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "problem/valuation.hpp"
+#include "problem/check.hpp"
 
 namespace slr {
 namespace {
@@ -54,10 +54,11 @@ class Classifier {
     Denominators all(problem_.constraint_count() + 1);
     Affine total;
     minimise({});
+    if (known.empty()) classify_nested();
     for (int k = -1; k < problem_.constraint_count(); ++k) {
       for (int i = 0; i < problem_.sum(k).size() && !region_.empty; ++i) {
         const Denominator& found = all[k + 1].emplace_back(
-            known.empty() ? classify({k, i}) : refine(known[k + 1][i], {k, i}));
+            known.empty() ? classify(subject_of({k, i})) : refine(known[k + 1][i], {k, i}));
         const double size = found.range.finite() ? found.range.hi : found.positive.size(sum_) + 1;
         if (size > 0) total.add(-1 / size, found.positive);
         lp_.meter().checkpoint();
@@ -88,12 +89,47 @@ class Classifier {
     return result;
   }
 
-  Denominator classify(RatioId id) {
+  // A denominator as the caller wrote it: of a ratio, or else of an atom.
+  struct Subject {
+    RowView row;
+    double constant;
+    Fault fault;  // says which
+    bool one_of_many;
+  };
+
+  [[nodiscard]] Subject subject_of(RatioId id) const {
     const RatioSum& sum = problem_.sum(id.constraint);
-    const Affine stated =
-        region_.shifted(sum.denominators.row(id.index), sum.denominator_constants[id.index]);
+    return {sum.denominators.row(id.index), sum.denominator_constants[id.index],
+            Fault(Fault::Kind::kDenominatorSign, id), sum.size() > kFewRatios};
+  }
+
+  // Atoms can do without a sign, so only a proof of both is a fault.
+  void classify_nested() {
+    for (int atom = 0; atom < std::ssize(problem_.atoms) && !region_.empty; ++atom) {
+      const Atom& source = problem_.atoms[atom];
+      const int k = source.function->traits().denominator;
+      const Interval range =
+          k < 0 ? Interval::at(1) : region_.argument_ranges(atom, region_.box)[k];
+      if (sign_of(range) == 0 && !problem_.any_sign && source.name >= 0) {
+        Subject subject{source.matrix.row(k), source.offset[k],
+                        Fault(Fault::Kind::kDenominatorSign), true};
+        subject.fault.atom = source.name;
+        try {
+          region_.signs[atom] = classify(subject).sign;
+        } catch (const Fault& fault) {
+          if (fault.kind != Fault::Kind::kUnsigned) throw;
+        }
+      }
+      if (region_.signs.empty()) continue;
+      region_.enclose_atom(atom);
+      lp_.box().narrow(region_.variables + atom, region_.box[region_.variables + atom]);
+    }
+  }
+
+  Denominator classify(const Subject& id) {
+    const Affine stated = region_.shifted(id.row, id.constant);
     const Interval range = stated.range(region_.box);
-    const bool negative = range.hi <= 0 || (range.lo < 0 && stated.value(inner()) < 0);
+    const bool negative = range.hi <= 0 || (range.lo < 0 && value_at(id, inner()) < 0);
     const double likely = negative && !problem_.positive_denominators ? -1 : 1;
 
     std::vector<Point> witnesses;
@@ -101,7 +137,7 @@ class Classifier {
       Denominator result{sign, stated.times(sign), sign * range};
       if (result.range.lo < 0 && -result.range.lo <= 32 * kUlp * stated.constant_size())
         result.range.lo = 0;
-      const bool settled = result.range.lo > 0 || (result.range.lo == 0 && sum.size() > kFewRatios);
+      const bool settled = result.range.lo > 0 || (result.range.lo == 0 && id.one_of_many);
       const Least least = settled ? Least{result.range.lo} : find_least(result, id);
       if (region_.empty) return result;
       if (least.bound >= 0 || problem_.positive_denominators) {
@@ -127,7 +163,7 @@ class Classifier {
     return denominator;
   }
 
-  Least find_least(const Denominator& denominator, RatioId id) {
+  Least find_least(const Denominator& denominator, const Subject& id) {
     Least least = least_by_lp(denominator.positive);
     least.bound = std::max(least.bound, denominator.range.lo);
     const bool nonlinear = region_.has_atoms(denominator.positive);
@@ -170,21 +206,57 @@ class Classifier {
     return least;
   }
 
-  Least least_by_search(const Denominator& denominator, RatioId id) {
-    const RatioSum& sum = problem_.sum(id.constraint);
+  [[nodiscard]] double value_at(const Subject& subject, const Point& x) const {
+    const Point original = region_.to_original(x);
+    if (!region_.has_atoms(region_.shifted(subject.row, 0)))
+      return accurate_dot(subject.row, original, subject.constant).value();
+    return Valuation(problem_, original).form(subject.row, subject.constant).value;
+  }
+
+  // The problem of the denominator's least value, without what would cost much and matter little.
+  [[nodiscard]] Problem task_for(const Denominator& denominator, const Subject& subject) const {
     Problem task = problem_;
-    task.objective = {.linear = sum.denominators.row(id.index),
-                      .constant = sum.denominator_constants[id.index]};
+    task.objective = {.linear = subject.row, .constant = subject.constant};
     task.maximise = denominator.sign < 0;
     task.aggregate = Aggregate::kSum;
+    task.any_sign = true;
     task.stated = nullptr;
     std::erase_if(task.constraints, [](const RatioSum& other) { return other.size() > 0; });
-    const double size = denominator.range.finite() ? denominator.range.magnitude()
-                                                   : denominator.positive.size(inner()) + 1;
-    const double eps = kCancelled * size;
-    const Outcome outcome = search_(task, eps);
+    std::vector<bool> used(task.atoms.size(), false);
+    const auto use = [&](RowView row) {
+      row.for_each_from(task.variables, [&](int j, double) { used[j - task.variables] = true; });
+    };
+    for (int k = -1; k < task.constraint_count(); ++k) use(task.sum(k).linear);
+    for (int atom = static_cast<int>(used.size()) - 1; atom >= 0; --atom) {
+      Atom& source = task.atoms[atom];
+      const bool restricts =
+          source.function->domain(source.matrix.rows - 1) != Interval{} ||
+          (task.positive_denominators && source.function->traits().denominator >= 0);
+      if (used[atom] || restricts) {
+        for (int k = 0; k < source.matrix.rows; ++k) use(source.matrix.row(k));
+        if (source.partner >= 0) used[source.partner] = true;
+      } else {
+        source = {make_residual({}), {}};
+      }
+    }
+    return task;
+  }
+
+  Least least_by_search(const Denominator& denominator, const Subject& id) {
+    Problem task = task_for(denominator, id);
+    const double size =
+        std::min(denominator.range.magnitude(), kFar * (denominator.positive.size(inner()) + 1));
+    const double eps = kCancelled * (denominator.range.finite() ? size : size / kFar);
+    Outcome outcome = search_(task, eps);
     region_.empty |= outcome.status == Status::kInfeasible;
     Least least{denominator.sign * outcome.bound};
+    if (outcome.status == Status::kUnbounded && denominator.sign * outcome.value >= 0) {
+      // With a floor there is a least value, and so a point that shows the sign.
+      task.constraints.push_back(task.objective);
+      task.constraints.back().bounds =
+          denominator.sign * Interval::at_least(-1 - std::abs(outcome.value));
+      outcome = search_(task, eps);
+    }
     // The search's bound trails its best value by up to eps, even where that value is the least.
     if (least.bound < 0 && least.bound >= -eps && denominator.sign * outcome.value >= 0) {
       least.bound = 0;
@@ -193,14 +265,15 @@ class Classifier {
     return least;
   }
 
-  void examine_vanishing(Denominator& denominator, RatioId id, bool skip_lp) {
+  void examine_vanishing(Denominator& denominator, const Subject& id, bool skip_lp) {
     bool always_zero = denominator.range.hi <= 0;
     if (!always_zero && !skip_lp) {
       const LpResult result = minimise(denominator.positive.times(-1));
       always_zero = result.solved() && is_zero(result, denominator.positive);
     }
     if (always_zero && !problem_.positive_denominators) {
-      Fault fault(Fault::Kind::kDenominatorZero, id);
+      Fault fault = id.fault;
+      fault.kind = Fault::Kind::kDenominatorZero;
       fault.point = region_.to_dense_original(inner());
       throw fault;
     }
@@ -231,17 +304,22 @@ class Classifier {
     return increasing ? least_step : whole ? 1 : 0;
   }
 
-  [[nodiscard]] Fault sign_fault(RatioId id, const std::vector<Point>& witnesses) const {
-    if (witnesses.size() < 2) return Fault(Fault::Kind::kNeedsBound, id);
-    const RatioSum& sum = problem_.sum(id.constraint);
-    const auto value = [&](const Point& x) {
-      const Point original = region_.to_original(x);
-      return Valuation(problem_, original)
-          .form(sum.denominators.row(id.index), sum.denominator_constants[id.index])
-          .value;
-    };
+  // A search leaves out the constraints on ratios, which its point may then miss.
+  [[nodiscard]] bool is_feasible(const Point& x) const {
+    const Point original = region_.to_original(x);
+    Valuation valuation(problem_.as_stated(), original);
+    return problem_.atoms.empty() || check_fit(problem_.as_stated(), valuation) != Fit::kMissed;
+  }
+
+  [[nodiscard]] Fault sign_fault(const Subject& id, const std::vector<Point>& witnesses) const {
+    Fault fault = id.fault;
+    const auto value = [&](const Point& x) { return value_at(id, x); };
     for (const Point& witness : witnesses) region_.respect_waived(witness);
-    Fault fault(Fault::Kind::kDenominatorSign, id);
+    if (witnesses.size() < 2 || !(value(witnesses[0]) * value(witnesses[1]) < 0) ||
+        !is_feasible(witnesses[0]) || !is_feasible(witnesses[1])) {
+      fault.kind = Fault::Kind::kUnsigned;
+      return fault;
+    }
     const std::optional<Point> zero =
         region_.integers.empty() ? zero_between(witnesses[0], witnesses[1], value) : std::nullopt;
     fault.negative = !zero;

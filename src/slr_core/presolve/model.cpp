@@ -26,17 +26,27 @@ std::vector<std::pair<double, double>> sides_of(const RatioSum& constraint) {
   return sides;
 }
 
+// The limit, as uncertain as the region allows.
+Affine limit_of(const Region& region, double limit, double scale) {
+  Affine constant = Affine::of_constant(limit);
+  constant.pieces.front().constant_size += region.leeway(scale);
+  return constant;
+}
+
 // constraint - limit, times its denominator, if that is affine in the variables and atoms.
 std::optional<Affine> cleared(const Region& region, const RatioSum& constraint,
                               const std::vector<Denominator>& denominators, double limit) {
   if (constraint.size() == 0) {
     return region.shifted(constraint.linear, constraint.constant)
-        .add(-1, Affine::of_constant(limit));
+        .add(-1, limit_of(region, limit, limit - constraint.constant));
   }
   if (constraint.size() > 1 || has_entries(constraint.linear)) return std::nullopt;
   const Denominator& denominator = denominators.front();
-  return signed_numerator(region, constraint, 0, denominator.sign)
-      .add(constraint.constant - limit, denominator.positive);
+  Affine row = signed_numerator(region, constraint, 0, denominator.sign)
+                   .add(constraint.constant - limit, denominator.positive);
+  if (region.trust.forgiving)
+    row.add(1, limit_of(region, 0, (constraint.constant - limit) * denominator.range.lo));
+  return row;
 }
 
 bool epigraph_of(const Region& region, int constraint) {
@@ -85,7 +95,7 @@ class Formulator {
 
   int add_sum(Affine linear, bool in_maximum = false) {
     std::erase_if(linear.pieces, [](const Piece& piece) {
-      return piece.constant == 0 && !has_entries(piece.row);
+      return piece.constant_size == 0 && !has_entries(piece.row);
     });
     model_.sums.push_back({.linear = std::move(linear), .in_maximum = in_maximum});
     return model_.sum_count() - 1;
@@ -111,7 +121,7 @@ class Formulator {
         continue;
       }
       const int sum = add_sum(region_.shifted(constraint.linear, constraint.constant)
-                                  .add(-1, Affine::of_constant(limit))
+                                  .add(-1, limit_of(region_, limit, limit - constraint.constant))
                                   .times(sign));
       for (int i = 0; i < constraint.size(); ++i) add_ratio({k, i}, sign, sum);
       has_ratios = true;

@@ -10,7 +10,7 @@ struct Prepared {
   Denominators denominators;
 };
 
-// Takes the result of `stated_region`, restricted to a face.
+// Takes the result of `stated_region`.
 Prepared prepare(Region stated, LpContext context, const RoughSolver& rough_solver);
 
 }  // namespace slr

@@ -4,6 +4,7 @@
 
 #include "numeric/propagate.hpp"
 #include "presolve/aggregation.hpp"
+#include "presolve/big_m.hpp"
 #include "presolve/ranges.hpp"
 #include "problem/valuation.hpp"
 
@@ -29,12 +30,14 @@ void add_stated_row(Region& region, RowView row, double constant, Interval bound
   if (column == -1) {
     region.empty |= !bounds.contains(constant);
   } else if (column == -2) {
-    region.rows.push_back({{{{1, row, constant, std::abs(constant)}}, {}}, bounds});
+    const double leeway = is_big_m(row, *region.problem) ? 0 : region.leeway(constant);
+    region.rows.push_back({{{{1, row, constant, std::abs(constant) + leeway}}, {}}, bounds});
   } else {
     const double root = -constant / coefficient;
     const bool exact = std::fma(root, coefficient, constant) == 0;
     // An integer that misses the row by no more than the data's rounding still counts.
-    const Interval near = Interval::around(root, exact ? 0 : 4 * kUlp * std::abs(root));
+    const Interval near = Interval::around(
+        root, kCoefficientError * ((exact ? 0 : std::abs(root)) + region.leeway(root)));
     const Interval allowed = near + (coefficient > 0 ? bounds : -bounds);
     Interval& range = region.box[column];
     // A conflict within the rounding of the data is none: the bound that came first stands.
@@ -111,8 +114,9 @@ void shift_to_origin(Region& region) {
     Piece& piece = row.expression.pieces.front();
     const AccurateSum constant = accurate_dot(piece.row, region.origin, piece.constant);
     // Rows keep the uncertainty of their data, so that rounding there proves no infeasibility.
+    piece.constant_size +=
+        0.25 * constant.size() + std::abs(constant.value()) - std::abs(piece.constant);
     piece.constant = constant.value();
-    piece.constant_size = 0.25 * constant.size() + std::abs(constant.value());
   }
 }
 
@@ -126,18 +130,15 @@ void add_atoms(Region& region) {
     std::vector<Affine>& arguments = region.atom_arguments.emplace_back();
     for (int k = 0; k < atom.matrix.rows; ++k)
       arguments.push_back(region.shifted(atom.matrix.row(k), atom.offset[k]));
-    const std::vector<Interval> ranges = region.argument_ranges(index++, region.box);
-    region.empty |= std::ranges::any_of(ranges, &Interval::empty);
-    region.box.push_back(region.empty ? Interval{}
-                                      : without_vast_ends(atom.function->image(ranges)));
-    region.empty |= region.box.back().empty();
+    region.box.emplace_back();
+    region.enclose_atom(index++);
   }
 }
 
 }  // namespace
 
-Region stated_region(const Problem& problem) {
-  Region region{.problem = &problem, .variables = problem.variables};
+Region stated_region(const Problem& problem, Trust trust) {
+  Region region{.problem = &problem, .variables = problem.variables, .trust = std::move(trust)};
   region.box.reserve(problem.columns());
   for (int j = 0; j < problem.variables; ++j)
     region.box.push_back({problem.lower[j], problem.upper[j]});
@@ -195,13 +196,30 @@ Point Region::atom_terms(const Affine& expression) const {
   return gathered(std::move(terms));
 }
 
+Interval Region::domain(int atom, int argument) const {
+  const Atom& source = problem->atoms[atom];
+  const auto sign = signs.find(atom);
+  if (sign != signs.end() && argument == source.function->traits().denominator)
+    return sign->second * Interval{0, kInf};
+  return source.domain(argument, problem->positive_denominators);
+}
+
+void Region::enclose_atom(int atom) {
+  const std::vector<Interval> ranges = argument_ranges(atom, box);
+  empty |= std::ranges::any_of(ranges, &Interval::empty);
+  if (empty) return;
+  Interval& range = box[variables + atom];
+  range = intersect(range, without_vast_ends(problem->atoms[atom].function->image(ranges)));
+  empty |= range.empty();
+}
+
 std::vector<Interval> Region::argument_ranges(int atom, Ranges columns) const {
   const Atom& source = problem->atoms[atom];
   std::vector<Interval> ranges;
   for (int k = 0; const Affine& argument : atom_arguments[atom]) {
     const bool constant = only_entry(source.matrix.row(k)).column == -1;
     ranges.push_back(intersect(constant ? Interval::at(source.offset[k]) : argument.range(columns),
-                               source.domain(k, problem->positive_denominators)));
+                               domain(atom, k)));
     ++k;
   }
   return ranges;

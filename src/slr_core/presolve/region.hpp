@@ -4,6 +4,7 @@
 // outside an LP, and a region far from the origin loses no digits.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <set>
 #include <vector>
@@ -33,6 +34,8 @@ struct BoundsMatter : std::exception {
 struct Trust {
   bool all = false;
   std::set<int> variables;
+  // Rows and constraints get some of their tolerance, since the exact problem has no point.
+  bool forgiving = false;
 };
 
 struct Region {
@@ -52,6 +55,7 @@ struct Region {
   std::vector<Narrowing> waived;
   Trust trust;
   std::vector<Epigraph> epigraphs;
+  std::map<int, double> signs;  // of the denominators of atoms, where the ranges do not show them
   std::vector<std::shared_ptr<const void>> storage;  // for what is not in the caller's memory
   bool empty = false;
 
@@ -60,6 +64,14 @@ struct Region {
   [[nodiscard]] bool has_atoms(const Affine& expression) const;
   // The expression's terms in atoms, by the atoms' numbers.
   [[nodiscard]] Point atom_terms(const Affine& expression) const;
+  // Where the argument can be at a feasible point.
+  [[nodiscard]] Interval domain(int atom, int argument) const;
+  // Narrows the atom's range to the image of its arguments'.
+  void enclose_atom(int atom);
+  // What to add to the size of a constant that holds this limit.
+  [[nodiscard]] double leeway(double limit) const {
+    return trust.forgiving ? 0.2 * kFeasibilityTolerance / kCoefficientError * std::abs(limit) : 0;
+  }
   // The ranges of an atom's arguments over a box of the columns, within the atom's domain.
   [[nodiscard]] std::vector<Interval> argument_ranges(int atom, Ranges columns) const;
   // Throws BoundsMatter if x lies beyond a waived end.
@@ -91,7 +103,7 @@ struct Region {
 };
 
 // The rows and bounds alone, with rows of one variable as bounds.
-Region stated_region(const Problem& problem);
+Region stated_region(const Problem& problem, Trust trust = {});
 // Finds a range for every variable that has one, shifts, and adds the atoms.
 Region presolve_region(Region region, LpContext context);
 

@@ -34,6 +34,8 @@ Fit fit_of(const Problem& problem, const Valuation& valuation, RowView linear, c
                                    unit > 0 ? kFeasibilityTolerance * unit : kInf);
   if (excess > 0.5 * tolerance * own + kPointRounding * rest.sway + rest.error + of_limit)
     return Fit::kMissed;
+  if (unit > 0 && excess > 0.5 * tolerance * own + kPointRounding * rest.sway + rest.error)
+    return Fit::kRepairable;
   const double scale = std::max(own, unit > 0 ? unit : rest.size);
   if (excess <= kFeasibilityTolerance * scale) return Fit::kMet;
   if (allowed.fixed()) return Fit::kMetByRounding;

@@ -69,6 +69,7 @@ struct Problem {
   bool maximise = false;
   Aggregate aggregate = Aggregate::kSum;
   bool positive_denominators = false;  // restricts the problem to where all are positive
+  bool any_sign = false;               // allows nested denominators to take both signs
   // If this is a rewriting: the same problem over the same x, as the user wrote it.
   const Problem* stated = nullptr;
 
@@ -95,6 +96,7 @@ struct Fault : std::exception {
   enum class Kind : std::uint8_t {
     kDenominatorSign,  // takes both signs; `point` makes it zero, unless `negative`
     kDenominatorZero,  // is zero throughout the region
+    kUnsigned,         // neither that nor one sign could be proven
     kNeedsBound,       // nothing can be proven without a bound on this ratio or variable
     kCurvature,        // this atom is used on the side where its curvature gives no bound
     kMethod,           // the named method does not cover `detail`, a noun phrase

@@ -28,8 +28,8 @@ std::vector<Argument> ArgumentTable::make(int atom, int first, int count, bool w
   std::vector<Argument> arguments;
   std::set<int> taken;
   for (int k = first; k < first + count; ++k) {
-    Argument& argument = arguments.emplace_back(
-        &region_.atom_arguments[atom][k], source.domain(k, region_.problem->positive_denominators));
+    Argument& argument =
+        arguments.emplace_back(&region_.atom_arguments[atom][k], region_.domain(atom, k));
     std::vector<double> data{source.offset[k]};
     source.matrix.row(k).for_each(
         [&](int j, double value) { data.insert(data.end(), {1.0 * j, value}); });

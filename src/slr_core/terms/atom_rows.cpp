@@ -150,27 +150,11 @@ void AtomRows::propagate() {
 void AtomRows::plan_probes(ProbePlan& plan) {
   if (plan.stage != Stage::kFirstRanges) return;
   bound_residuals();
-  cut_at_zeros();
+
   for (const int column : branching_columns()) plan.add_both_ends(column);
 }
 
 void AtomRows::after_probes(const ProbePlan& /*plan*/) { within_region_ = true; }
-
-// Where a numerator vanishes with its denominator, only the tangent right there bounds the ratio.
-void AtomRows::cut_at_zeros() {
-  for (const Ratio& ratio : model_.ratios) {
-    if (!ratio.may_vanish() || !region_.has_atoms(ratio.numerator) ||
-        ratio.numerator.range(region_.box).lo > 0)
-      continue;
-    if (!lp_.minimise(ratio.denominator).solved()) continue;
-    const Point point = region_.with_atoms(region_.variables_of(lp_.point()));
-    for (const auto [atom, weight] : region_.atom_terms(ratio.numerator)) {
-      for (Item& item : std::ranges::equal_range(items_, atom, {}, &Item::atom)) {
-        if (item.has_tangents) add_tangent(item, arguments_at(item, point), 0);
-      }
-    }
-  }
-}
 
 void AtomRows::bound_residuals() {
   for (const int atom : residuals_) {

@@ -69,7 +69,6 @@ class AtomRows final : public Part {
   void tie_to_partner(const Atom& residual, int column);
   // Narrows each residual by an LP on the secants of its squares.
   void bound_residuals();
-  void cut_at_zeros();
 
   // Fills `ranges_` from the box. False if one is empty.
   bool read_ranges(const Item& item);
