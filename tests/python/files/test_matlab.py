@@ -1,4 +1,8 @@
-"""MATLAB and Octave files. data/write_octave.m wrote the samples of Octave."""
+"""MATLAB and Octave files.
+
+data/write_octave.m wrote the samples of Octave. hdf5storage wrote struct-v7.3.mat, but for its
+sparse matrix, which was added with h5py.
+"""
 
 import io
 import shutil
