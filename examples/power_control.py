@@ -8,7 +8,7 @@ import numpy as np
 
 import slr
 
-links, noise, budget, least_sinr = 4, 1e-10, 0.5, 1.0
+links, noise, budget, least_sinr = 4, 1e-10, 0.5, 21
 rng = np.random.default_rng(1)
 senders = rng.uniform(0, 150, (links, 2))
 receivers = senders + rng.normal(0, 15, (links, 2))

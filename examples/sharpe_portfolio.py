@@ -10,7 +10,7 @@ import slr
 
 assets, most_held = 20, 4
 rng = np.random.default_rng(0)
-mean = rng.normal(0.06, 0.04, assets)
+mean = rng.normal(0.06, 0.015, assets)
 loadings = rng.normal([0.16, 0, 0], [0.04, 0.06, 0.06], (assets, 3))
 covariance = loadings @ loadings.T + np.diag(rng.uniform(0.1, 0.3, assets) ** 2)
 

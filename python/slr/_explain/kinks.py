@@ -15,17 +15,22 @@ from scipy.sparse import csr_array
 from slr._atoms import with_atoms
 from slr._problem import Atom, Problem, RatioSum, Vector
 
+_PROBES = 4
+
 
 def kinks_near(problem: Problem, x: Vector, scales: Vector, tolerance: float) -> list[RatioSum]:
     """Equalities for the kinks within this share of the variables' scales."""
+    # How far each column moves when x does is measured in a few random directions.
+    steps = tolerance * scales * np.random.default_rng(0).choice([-1, 1], (_PROBES, x.size))
+    points = np.clip([x, *(x + steps), *(x - steps)], problem.lower, problem.upper)
+    probes = with_atoms(problem, points)
     # A point may miss the edge of a root's domain by rounding.
-    values = np.nan_to_num(with_atoms(problem, x[None])[0])
-    sizes = np.abs(values)
-    sizes[: x.size] = scales
-    kinks = list(_ties_of_aggregate(problem, values, tolerance))
+    values = np.nan_to_num(probes[0])
+    reach = np.nan_to_num(np.abs(probes - values)).max(axis=0)
+    kinks = list(_ties_of_aggregate(problem, values, reach))
     nothing = np.empty((0, problem.columns)), np.empty(0)
     for atom in problem.atoms:
-        rows, offsets = _kinks_of(atom, values, tolerance * sizes)
+        rows, offsets = _kinks_of(atom, values, reach)
         rows.resize((offsets.size, problem.columns))
         kinks += [
             RatioSum(*nothing, *nothing, np.empty(0), rows[[i]], offset, lb=0.0, ub=0.0)
@@ -53,15 +58,16 @@ def _kinks_of(atom: Atom, values: Vector, reach: Vector) -> tuple[Any, Vector]:
     return csr_array(rows[chosen]), offsets[chosen]
 
 
-def _ties_of_aggregate(problem: Problem, values: Vector, tolerance: float) -> Iterator[RatioSum]:
+def _ties_of_aggregate(problem: Problem, values: Vector, reach: Vector) -> Iterator[RatioSum]:
     if problem.aggregate == "sum":
         return
     total = problem.objective
     bottoms = total.E @ values + total.f
     ratios = total.weights * (total.C @ values + total.d) / bottoms
-    sizes = np.abs(total.weights / bottoms) * (abs(total.C) @ np.abs(values) + np.abs(total.d))
+    room = np.abs(total.weights) * (abs(total.C) @ reach) + np.abs(ratios) * (abs(total.E) @ reach)
+    room /= np.abs(bottoms)
     leader = ratios.argmax() if problem.aggregate == "max" else ratios.argmin()
-    for i in np.flatnonzero(np.abs(ratios - ratios[leader]) <= tolerance * (sizes + sizes[leader])):
+    for i in np.flatnonzero(np.abs(ratios - ratios[leader]) <= room + room[leader]):
         if i != leader:
             pair = [i, leader]
             ratio = total.C[pair], total.d[pair], total.E[pair], total.f[pair]

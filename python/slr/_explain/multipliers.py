@@ -19,7 +19,7 @@ from slr._problem import Problem, Vector
 from slr._result.marginals import Multipliers, Part
 
 # As shares of the variables' scales. Within the first a limit is active; the others are guesses.
-_NEARNESS = 1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 1e-2
+_NEARNESS = 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 0.05
 _NEWTON_STEPS = 8

@@ -64,6 +64,7 @@ OBJECTIVES = {
     "omega": lambda w: np.maximum(RETURNS @ w, 0).sum() / np.maximum(-RETURNS @ w, 0).sum(),
     "rate": lambda w: np.log(1 + [1, 2, 3, 4] * w / (w.sum() - w + 3)).sum(),
     "kinks": lambda w: w[0] - abs(RETURNS @ w - 0.2).sum() - w @ w,
+    "errors": lambda w: -abs((RETURNS[:6] @ w - 0.2) / (1 + w[0])).sum(),
     "worst": lambda w: (np.sqrt(w + 0.1) * [1, 1.1, 1.2, 1.3]).min(),
 }
 

@@ -213,6 +213,13 @@ def test_models_and_results_pickle_and_copy():
     assert m.solve().fun == result.fun
 
 
+def test_a_stored_model_of_the_worst_entry_opens(data):
+    m, x = pickle.loads((data / "release-0.1.0" / "largest_model.pickle").read_bytes())
+    assert "max(0.5*x, 2/x) + 1" in repr(m)
+    m.add(x >= 2.5)
+    assert_optimum(m.solve(), 2.25)
+
+
 def test_the_solver_of_a_model_goes_into_batches_and_files(tmp_path):
     m, x, _ = two_ratios()
     m.save(tmp_path / "model.json")

@@ -162,12 +162,12 @@ def test_nested_formulas_against_a_grid(formula, sign):
     assert result.bound <= (sign * formula(*np.meshgrid(*[np.linspace(0.5, 2, 201)] * 2))).min()
 
 
-def test_a_denominator_inside_a_function_is_named():
-    m = slr.Model()
-    x = m.variable(-1, 1, name="x")
-    m.minimize(np.exp(1 / (2 * x + 1)))
-    with pytest.raises(slr.DenominatorError, match=re.escape("denominator in `1/(2*x + 1)`")):
-        m.solve()
+@pytest.mark.parametrize(("denominators", "value"), [("nonzero", 0), ("positive", 0.25)])
+def test_denominators_inside_functions_can_be_kept_positive(denominators, value):
+    m = slr.Model(denominators=denominators)
+    x = m.variable(-2, 1)
+    m.minimize(abs((x + 2) / x) / 12)
+    assert_optimum(m.solve(), value)
 
 
 def test_a_declared_function_of_a_ratio():

@@ -158,6 +158,20 @@ def test_what_was_written_is_kept():
     assert problem_of("exp(x) / y").stated is None
 
 
+@pytest.mark.parametrize(
+    "mean", [lambda v: np.prod(v) ** (1 / 40), lambda v: math.prod(v ** (1 / 40))]
+)
+def test_a_long_geometric_mean_is_concave(mean):
+    m, prices = slr.Model(), np.arange(1.0, 41)
+    v = m.variables(40, 0.01, 50)
+    m.add(prices @ v <= 40)
+    m.maximize(mean(v))
+    assert {atom.kind for atom in m.solver()._problem.atoms} == {"monomial"}
+    result = m.solve(time_limit=20)
+    assert result.success
+    assert result.fun == pytest.approx(mean(1 / prices), abs=2e-6)
+
+
 def test_omega_is_one_plus_an_affine_function_over_a_convex_one():
     problem = problem_of("maximum(A @ v, 0).sum() / maximum(-A @ v, 0).sum()")
     [atom], total = problem.atoms, problem.objective

@@ -25,8 +25,8 @@ from slr._problem import AtomKind, Vector
 KINDS: tuple[AtomKind, ...] = "product", "quotient", "power", "sqrt", "monomial"
 MOST_ARGUMENTS = 6
 # Limits on how far a product is taken apart, which could otherwise double at each level.
-_MOST_LEVELS = 8
-_MOST_FACTORS = 16
+_MOST_LEVELS = 64
+_MOST_FACTORS = 512
 
 
 class _Factors(NamedTuple):
@@ -59,20 +59,36 @@ def monomials(graph: SignedGraph, nodes: Indices) -> Found:
 
     sizes = np.bincount(owners, minlength=places.size)
     degrees, rising = totals(owners, exponents, places.size), count(exponents > 0)
-    is_concave = (rising == sizes) & (degrees <= 1 + FEW_ROUNDINGS)
+    is_concave = (rising == sizes) & (degrees <= 1 + FEW_ROUNDINGS * sizes)
     is_convex = (rising == 0) | ((rising == 1) & (degrees >= 1 - FEW_ROUNDINGS))
     is_sound = (count(exponents == 0) == 0) & np.isfinite(weights) & (weights != 0)
-    several = is_sound & (is_concave | is_convex) & (sizes > 1) & (sizes <= MOST_ARGUMENTS)
+    several = is_sound & (is_concave | is_convex) & (sizes > 1)
+    several &= is_concave | (rising == 0) | (sizes <= MOST_ARGUMENTS)
     # sqrt(u)**2 is not u, unless that cannot be negative.
     one = (
         is_sound & (sizes == 1) & (count((exponents % 1 == 0) & ~graph.is_nonnegative(bases)) == 0)
     )
 
     powers = raised(graph, bases[one[owners]], exponents[one[owners]])
-    exponents = _with_exact_curvature(exponents[several[owners]], sizes[several])
-    products = graph.add("monomial", bases[several[owners]], sizes[several], exponents)
+    products = _nested(graph, bases[several[owners]], sizes[several], exponents[several[owners]])
     chosen = np.concatenate([np.flatnonzero(one), np.flatnonzero(several)])
     return places[chosen], Rows.stack([powers, Rows.of_columns(products)]) * weights[chosen]
+
+
+def _nested(graph: SignedGraph, bases: Rows, counts: Indices, exponents: Vector) -> Indices:
+    """Monomials of any length. In a long one, runs of factors become their geometric means."""
+    while (counts > MOST_ARGUMENTS).any():
+        owners = owners_of(counts)
+        ranks = np.arange(owners.size) - starts_of(counts)[owners]
+        run_lengths = np.where(counts > MOST_ARGUMENTS, MOST_ARGUMENTS, 1)[owners]
+        firsts, runs = groups_of(owners, ranks // run_lengths)
+        lengths, degrees = np.bincount(runs), totals(runs, exponents, firsts.size)
+        is_long = lengths > 1
+        shares = (exponents / degrees[runs])[is_long[runs]]
+        means = _nested(graph, bases[is_long[runs]], lengths[is_long], shares)
+        bases = bases[firsts].with_rows(np.flatnonzero(is_long), Rows.of_columns(means))
+        counts, exponents = np.bincount(owners[firsts]), degrees
+    return graph.add("monomial", bases, counts, _with_exact_curvature(exponents, counts))
 
 
 def _own_exponents(graph: SignedGraph, nodes: Indices) -> Vector:
@@ -120,6 +136,13 @@ def _factors(graph: SignedGraph, nodes: Indices) -> _Factors:
         has_room = np.bincount(owners, minlength=size)[owners[at]] <= _MOST_FACTORS
         chosen = (signs > 0) & has_room & _can_open(graph, inner)
         at, inner = at[chosen], inner[chosen]
+        # Two final factors of a degree well above 1 rule out both curvatures.
+        rises = exponents > 0
+        rises[at] = False
+        is_lost = (totals(owners, rises, size) > 1) & (
+            totals(owners, rises * exponents, size) > 1.5
+        )
+        at, inner = at[~is_lost[owners[at]]], inner[~is_lost[owners[at]]]
         if at.size == 0:
             break
     return _Factors(weights, owners, bases, exponents)

@@ -63,6 +63,8 @@ for name, objective in {
     model, x = model_of(objective)
     stored[name] = model.solver()
 stored["model"] = model, x, model.solve(threads=1)
+model, x = model_of(lambda x: 2 * np.hstack([x / 4, 1 / x]).max() + 1)
+stored["largest_model"] = model, x
 
 try:
     slr.Solver(None, None, [1], [1], [1], [0], bounds=(-1, 1)).run()
