@@ -18,8 +18,10 @@ from slr._problem import Atom, Problem, RatioSum, Vector
 _PROBES = 4
 
 
-def kinks_near(problem: Problem, x: Vector, scales: Vector, tolerance: float) -> list[RatioSum]:
-    """Equalities for the kinks within this share of the variables' scales."""
+def kinks_near(
+    problem: Problem, x: Vector, scales: Vector, tolerance: float
+) -> tuple[list[RatioSum], list[bool]]:
+    """Equalities for the kinks within this share of the scales, and which have infinite slopes."""
     # How far each column moves when x does is measured in a few random directions.
     steps = tolerance * scales * np.random.default_rng(0).choice([-1, 1], (_PROBES, x.size))
     points = np.clip([x, *(x + steps), *(x - steps)], problem.lower, problem.upper)
@@ -28,6 +30,7 @@ def kinks_near(problem: Problem, x: Vector, scales: Vector, tolerance: float) ->
     values = np.nan_to_num(probes[0])
     reach = np.nan_to_num(np.abs(probes - values)).max(axis=0)
     kinks = list(_ties_of_aggregate(problem, values, reach))
+    is_steep = [False] * len(kinks)
     nothing = np.empty((0, problem.columns)), np.empty(0)
     for atom in problem.atoms:
         rows, offsets = _kinks_of(atom, values, reach)
@@ -36,7 +39,9 @@ def kinks_near(problem: Problem, x: Vector, scales: Vector, tolerance: float) ->
             RatioSum(*nothing, *nothing, np.empty(0), rows[[i]], offset, lb=0.0, ub=0.0)
             for i, offset in enumerate(offsets.tolist())
         ]
-    return kinks
+        is_root = atom.kind == "power" and atom.parameters[0] < 1
+        is_steep += [is_root or atom.kind in ("sqrt", "xlogx")] * offsets.size
+    return kinks, is_steep
 
 
 def _kinks_of(atom: Atom, values: Vector, reach: Vector) -> tuple[Any, Vector]:
@@ -64,8 +69,8 @@ def _ties_of_aggregate(problem: Problem, values: Vector, reach: Vector) -> Itera
     total = problem.objective
     bottoms = total.E @ values + total.f
     ratios = total.weights * (total.C @ values + total.d) / bottoms
-    room = np.abs(total.weights) * (abs(total.C) @ reach) + np.abs(ratios) * (abs(total.E) @ reach)
-    room /= np.abs(bottoms)
+    of_tops, of_bottoms = (abs(csr_array(matrix)) @ reach for matrix in (total.C, total.E))
+    room = (np.abs(total.weights) * of_tops + np.abs(ratios) * of_bottoms) / np.abs(bottoms)
     leader = ratios.argmax() if problem.aggregate == "max" else ratios.argmin()
     for i in np.flatnonzero(np.abs(ratios - ratios[leader]) <= room + room[leader]):
         if i != leader:

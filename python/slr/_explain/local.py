@@ -35,7 +35,8 @@ class Limits:
     """
 
     def __init__(self, problem: Problem, x: Vector, scales: Vector, tolerance: float) -> None:
-        sums = (*problem.constraints, *kinks_near(problem, x, scales, tolerance))
+        kinks, is_steep = kinks_near(problem, x, scales, tolerance)
+        sums = (*problem.constraints, *kinks)
         self._problem = dataclasses.replace(problem, constraints=sums)
         self._scales = scales if problem.integer is None else np.where(problem.integer, 0, scales)
         self._lb, self._ub = np.array([(total.lb, total.ub) for total in sums]).reshape(-1, 2).T
@@ -45,6 +46,9 @@ class Limits:
         self.is_equality = np.zeros(sum(self.sizes), bool)
         _, equalities, _, _, upper_sides, _ = self.split(self.is_equality)
         equalities[:], upper_sides[:] = True, is_level
+        self.is_steep = np.zeros(sum(self.sizes), bool)
+        self.split(self.is_steep)[4][len(problem.constraints) :] = is_steep
+        self.linear_count = sum(self.sizes[:4])
         unit = sparse.identity(x.size)
         linear = [sparse.csr_array(rows) for rows in (problem.A, problem.A_eq, -unit, unit)]
         self._linear = sparse.vstack(linear, format="csr")
@@ -53,7 +57,6 @@ class Limits:
         return np.split(values, np.cumsum(self.sizes)[:-1])
 
     def at(self, x: Vector) -> Tangents:
-        """A slope is infinite or NaN where a function has none."""
         problem = self._problem
         values, columns, slopes = zip(*_core.linearise(problem, x), strict=True)
         starts = np.cumsum([0, *map(len, columns)])

@@ -62,15 +62,19 @@ class _ActiveSet:
         self._limits, self._x = limits, x
         tangents = limits.at(x)
         self.value = tangents.value
-        # A variable with an infinite slope is held, and what limits it has no marginal.
+        # A variable with an infinite slope is held. A limit on only those has no multiplier.
         rows = tangents.rows
         self._is_held = ~np.isfinite(tangents.gradient)
-        is_near = ~(tangents.excess < -nearness * _lengths(rows, np.isfinite(rows.data)))
-        near = rows[np.flatnonzero(is_near)]
-        self._is_held[near.indices[~np.isfinite(near.data)]] = True
-        self._is_steep = is_near & (_lengths(rows, self._is_held[rows.indices]) != 0)
+        self._is_held[rows.indices[~np.isfinite(rows.data)]] = True
+        if nearness == _NEARNESS[0]:
+            edges = rows[np.flatnonzero(limits.is_steep)]
+            self._is_held[edges.indices[edges.data != 0]] = True
+        is_held = self._is_held[rows.indices]
+        is_linear = np.arange(is_held.size) < rows.indptr[limits.linear_count]
+        is_near = ~(tangents.excess < -nearness * _lengths(rows, is_linear | ~is_held))
+        lengths = _lengths(rows, ~is_held)
+        self._is_steep = is_near & (lengths == 0) & (_lengths(rows, is_held) != 0)
 
-        lengths = _lengths(rows, ~self._is_held[rows.indices])
         self._chosen = np.flatnonzero((is_near | limits.is_equality) & (lengths > 0))
         self._lengths = lengths[self._chosen]
         self._is_signed = ~limits.is_equality[self._chosen]
@@ -102,7 +106,8 @@ class _ActiveSet:
 
             def bend(direction: Vector, x: Vector = x, slope: Vector = slope) -> Vector:
                 length = _DIFFERENCE / np.abs(direction).max()
-                return (self._slope(self._limits.moved(x, length * direction)) - slope) / length
+                moved = self._limits.moved(x, length * direction)
+                return np.asarray((self._slope(moved) - slope) / length)
 
             x = self._limits.moved(x, _newton_step(slope, bend))
         return np.asarray(x if np.isfinite(x).all() else self._x)
@@ -112,7 +117,7 @@ class _ActiveSet:
         sign = -1.0 if problem.sense == "min" else 1.0
         values[self._chosen] = sign * self._weights / self._lengths
         drift[self._chosen] = self._drift() / self._lengths
-        drift[self._is_steep] = np.nan
+        values[self._is_steep] = drift[self._is_steep] = np.nan
 
         def parts(every: Vector) -> tuple[Vector, ...]:
             rows, equalities, lower, upper, above, below = self._limits.split(every)
@@ -167,9 +172,9 @@ def _signed_weights(gradient: Vector, rows: Any, is_signed: Any) -> Vector:
     if size == 0 or weights.size == 0:
         return weights
     signed, free = np.flatnonzero(is_signed), np.flatnonzero(~is_signed)
-    limits: Any = rows[signed], weights[signed], rows[free], weights[free]
-    tolerance: Any = {"dual_feasibility_tolerance": 1e-10}
-    step: Any = linprog(gradient / size, *limits, bounds=(-1, 1), options=tolerance)
+    limits: Any = {"A_ub": rows[signed], "b_ub": weights[signed], "bounds": (-1, 1)}
+    limits |= {"A_eq": rows[free], "b_eq": weights[free]}
+    step = linprog(gradient / size, **limits, options={"dual_feasibility_tolerance": 1e-10})
     if step.success:
         weights[signed], weights[free] = -step.ineqlin.marginals, -step.eqlin.marginals
     return np.asarray(weights * size)

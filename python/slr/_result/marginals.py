@@ -17,7 +17,7 @@ Part: TypeAlias = Literal["ineqlin", "eqlin", "constraints", "lower", "upper"]
 class Multipliers(NamedTuple):
     """Lagrange multipliers, as changes of the optimal value by the limits."""
 
-    values: Vector
+    values: Vector  # NaN at an infinite slope
     drift: Vector  # a random direction in which they can move and stay valid
 
     @property

@@ -154,6 +154,17 @@ def test_an_infinite_slope_is_no_marginal():
         assert np.isnan(result.marginal("edge"))
 
 
+def test_a_root_at_zero_spoils_no_limit_that_it_shares():
+    m = slr.Model()
+    x = m.variables(3, 0, 9)
+    m.add(x.sum() == 4, name="demand")
+    m.add(2 * x[2] <= 0, name="closed")
+    m.minimize(5 * np.sqrt(x[0]) + np.sqrt(x[1]) - np.sqrt(x[2]))
+    result = m.solve()
+    assert result.marginal("demand") == pytest.approx(0.25)
+    assert np.isnan(result._duals()[1].values).all()
+
+
 def test_only_an_optimum_has_marginals():
     with pytest.raises(ValueError, match='without an optimum: the status is "not_attained"'):
         _ = slr.Solver(None, None, [1], 2, [1], 1, bounds=(0, None)).run().lower.marginals

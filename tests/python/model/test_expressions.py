@@ -114,6 +114,7 @@ np.hstack([1 / t, t, 2, 1 / t]) * np.hstack([x[0], 1 / x[1], 1 / x[2], 1 / x[3]]
 x ** [3, -1, 0.5, -1.7] + (t**2) ** 2
 x**t + np.power(d[:, None] ** 2, x) + t**t
 np.expm1(x) + np.exp2(x) + np.tanh(x) - np.cosh(t) + np.sinh(t)
+np.arcsinh(x - 1) + np.arccosh(1 + x) + np.arctanh(x / 3)
 abs(A @ x) + np.fabs(t - 1)
 np.maximum(x, t) - np.minimum(c, x) + np.maximum(x, [-np.inf, 1, 1, 9])
 np.clip(X, 0.8, t) + X.clip(max=1) + np.clip(x, 1, np.inf) + np.clip(1, t, None)

@@ -152,6 +152,25 @@ def test_rewriting_keeps_the_values_and_domains_of_random_formulas(seed, compile
     assert compared > 10
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_rules_treat_many_formulas_at_once(seed, compiled):
+    rng, m = np.random.default_rng(seed), slr.Model()
+    v, point = m.variables(5, [0.5, 0.5, 0.5, -2, 0], 2), points()[1 + seed % 7]
+    formulas = [formula for formula, _ in STRUCTURES] + [random_formula(rng, 3) for _ in range(60)]
+    for formula in rng.permutation(formulas):
+        try:
+            with np.errstate(all="raise"):
+                value = eval(formula, symbols(point))
+            expression = eval(formula, symbols(v))
+        except ArithmeticError:
+            continue
+        m.add(expression == value)
+    problem = m.solver()._problem
+    limits = [total.ub for total in problem.constraints]
+    assert len(limits) > 60
+    assert compiled(problem, point)[1:] == pytest.approx(limits, rel=1e-8, abs=1e-8)
+
+
 def test_what_was_written_is_kept():
     assert kinds(problem_of("sqrt(v @ Q @ v)").stated) == "product product product product sqrt"
     assert kinds(problem_of("log(1 + x / y)").stated) == "log quotient"

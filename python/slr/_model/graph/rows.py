@@ -22,18 +22,18 @@ FEW_ROUNDINGS = 4 * float(np.finfo(np.float64).eps)
 
 def starts_of(lengths: NDArray[Any]) -> Indices:
     starts = np.zeros(lengths.size + 1, np.int64)
-    np.cumsum(lengths, out=starts[1:])
+    lengths.cumsum(out=starts[1:])
     return starts
 
 
 def spans(firsts: Indices, lengths: Indices) -> Indices:
     """The ranges from each first number on, one after another."""
     starts = starts_of(lengths)
-    return np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)
+    return np.asarray(np.arange(starts[-1]) + (firsts - starts[:-1]).repeat(lengths))
 
 
 def owners_of(lengths: Indices) -> Indices:
-    return np.repeat(np.arange(lengths.size), lengths)
+    return np.arange(lengths.size).repeat(lengths)
 
 
 def totals(owners: Indices, values: NDArray[Any], size: int) -> Vector:
@@ -114,7 +114,7 @@ class Rows:
     def size(self) -> int:
         return self.constant.size
 
-    @cached_property
+    @property
     def lengths(self) -> Indices:
         return self.starts[1:] - self.starts[:-1]
 
@@ -177,7 +177,7 @@ class Rows:
 
     def count(self, entries: Mask) -> Indices:
         """How many of these entries each row has."""
-        return np.diff(starts_of(entries)[self.starts])
+        return np.bincount(self.owners[entries], minlength=self.size)
 
     def all(self, entries: Mask) -> Mask:
         return np.asarray(self.count(~entries) == 0)

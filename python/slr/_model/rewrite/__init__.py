@@ -15,22 +15,22 @@ from slr._problem import AtomKind
 _UNARY: tuple[AtomKind, ...] = "sqrt", "log", "exp", "power", "abs"
 _CONSTANT_FACTORS = Rule(("product",), products.constant_factors)
 _HARMONIC_SUMS = Rule(("quotient",), compounds.harmonic_sums)
-_MONOMIALS = Rule(monomials.KINDS, monomials.monomials)
+_MONOMIALS = Rule(monomials.KINDS, monomials.monomials, needs=("quotient", "power", "sqrt"))
 
 # The order matters: a compound is recognised before another rule takes it apart.
 _RULES = (
     *map(products.constant_rule, _UNARY),
     _CONSTANT_FACTORS,
     Rule(("product",), products.plain_factors),
-    Rule(("power",), products.squared_norms),
+    Rule(("power",), products.squared_norms, needs=("abs", "norm")),
     Rule(("power",), products.even_powers),
     Rule(("norm",), products.norm_signs),
-    Rule(("product", "quotient"), exponentials.products_of_exponentials),
-    Rule(("power", "sqrt"), exponentials.powers_of_exponentials),
-    Rule(("product",), exponentials.relative_entropies),
+    Rule(("product", "quotient"), exponentials.products_of_exponentials, needs=("exp",)),
+    Rule(("power", "sqrt"), exponentials.powers_of_exponentials, needs=("exp",)),
+    Rule(("product",), exponentials.relative_entropies, needs=("quotient",)),
     _HARMONIC_SUMS,
     Rule(("log",), exponentials.split_logarithms),
-    Rule(("log",), exponentials.logarithms_of_exponentials),
+    Rule(("log",), exponentials.logarithms_of_exponentials, needs=("exp",)),
     Rule(("exp",), exponentials.exponentials_of_logarithms),
     Rule(("power",), products.powers_of_whole_powers),
     Rule(("product",), products.products_of_whole_powers),

@@ -22,6 +22,7 @@ class Rule(NamedTuple):
     kinds: tuple[AtomKind, ...]
     of_nodes: Callable[[SignedGraph, Indices], Found] | None = None
     of_sums: Callable[[SignedGraph, Rows], Rows] | None = None
+    needs: tuple[AtomKind, ...] = ()  # it finds nothing in a graph with none of these
 
 
 class Rewriter:
@@ -37,7 +38,8 @@ class Rewriter:
         graph = self.graph
         if self._ordered is not self.roots:
             self._order, self._ordered = list(graph.in_order(graph.reached(self.roots))), self.roots
-        if not any(kind in rule.kinds for kind, _ in self._order):
+        present = {kind for kind, _ in self._order}
+        if present.isdisjoint(rule.kinds) or present.isdisjoint(rule.needs or rule.kinds):
             return
         images = _Images(graph, rule)
         for kind, nodes in self._order:

@@ -129,4 +129,6 @@ def _as_whole_powers(graph: SignedGraph, rows: Rows) -> tuple[Rows, Vector, Vect
     whole = (found > 1) & (found % 1 == 0)
     exponents, weights = np.ones(rows.size), np.ones(rows.size)
     exponents[places[whole]], weights[places[whole]] = found[whole], scales[whole]
-    return rows.with_rows(places[whole], graph.operand(nodes[whole])), exponents, weights
+    if whole.any():
+        rows = rows.with_rows(places[whole], graph.operand(nodes[whole]))
+    return rows, exponents, weights
