@@ -38,10 +38,10 @@ def small():
     }
 
 
-def knapsack_keywords(n, sense):
+def knapsack_keywords(n, sense, rows=4):
     """Two ratios of n binaries under correlated rows, whose search grows steeply with n."""
     rng = np.random.default_rng(n)
-    A = rng.uniform(1, 2, (4, n))
+    A = rng.uniform(1, 2, (rows, n))
     C = A.sum(axis=0) + rng.uniform(0, 0.1, (2, n))
     return {
         "A": A,
@@ -71,4 +71,4 @@ def branching(request):
 @pytest.fixture(scope="session")
 def endless():
     """A maximisation that finds points at once and outlasts any test."""
-    return slr.Solver(**knapsack_keywords(150, "max"))
+    return slr.Solver(**knapsack_keywords(150, "max", rows=15))
