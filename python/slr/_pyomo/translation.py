@@ -1,122 +1,172 @@
-"""Rewrites a Pyomo model as a `Model`."""
+"""Rewrites a Pyomo model as a `Model`, with one array of variables and a few of constraints."""
 
 from __future__ import annotations
 
+import math
 import operator
-import textwrap
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
-from pyomo.core import expr
+import pyomo.core as pyo
 from pyomo.core.base.component import ActiveComponent
 
 from slr._model import Model
-from slr._model.algebra import unsupported
-from slr._model.expression import as_expression
+from slr._pyomo.reader import Reader, UnsupportedError, quoted
+from slr._pyomo.sums import Sum, require_finite
+from slr._pyomo.terms import BATCH, Arrays
+from slr._pyomo.variables import LIMIT_TOLERANCE, first_fixing_conflict
 
-_OPERATIONS: dict[type, Callable[..., Any]] = {
-    expr.SumExpression: lambda *terms: sum(terms),
-    expr.ProductExpression: operator.mul,
-    expr.DivisionExpression: operator.truediv,
-    expr.PowExpression: operator.pow,
-    expr.NegationExpression: operator.neg,
-}
-_FUNCTIONS = {"sqrt": np.sqrt, "log": np.log, "log10": np.log10, "exp": np.exp}
+_RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 # Any other kind of active component would restrict the problem in a way that we would miss.
 _UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
 
 
+@dataclass
+class Rows:
+    """Constraints of one relation and one kind."""
+
+    constraints: list[Any] = field(default_factory=list)
+    bodies: list[Sum] = field(default_factory=list)
+    limits: list[float] = field(default_factory=list)
+
+    def name(self, i: int) -> str:
+        return str(self.constraints[i].name)
+
+
 class Translation:
-    """`model` says what the Pyomo `block` says, and `variables` maps the block's to the model's."""
+    """`model` says what the Pyomo `block` says.
+
+    `conflict` says why, if the fixed values alone make it infeasible. `rows` holds the block's
+    constraints under the names that their arrays have in `model`.
+    """
 
     def __init__(self, block: Any, denominators: Literal["nonzero", "positive"]) -> None:
-        self.model = Model(denominators=denominators)
-        self.variables = ComponentMap()
-        self._walker = expr.StreamBasedExpressionVisitor(
-            initializeWalker=self._visit,
-            beforeChild=lambda _parent, child, _index: self._visit(child),
-            exitNode=_combine,
-        )
         _check_components(block)
-        objectives = list(block.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) > 1:
-            names = ", ".join(objective.name for objective in objectives)
-            raise ValueError(f"slr takes one objective, but these are all active: {names}")
-        self.objective = objectives[0] if objectives else None
+        self.model = Model(denominators=denominators)
+        self.objective = _active_objective(block)
         self.constraints = list(block.component_data_objects(pyo.Constraint, active=True))
+        self.rows: dict[str, Rows] = defaultdict(Rows)
+        self._reader = Reader()
+        self.variables = self._reader.variables
 
-        for objective in objectives:
-            with _blaming("objective", objective):
-                optimize = self.model.minimize if objective.is_minimizing() else self.model.maximize
-                optimize(self._walker.walk_expression(objective.expr))
+        every_variable = block.component_data_objects(pyo.Var, active=True)
+        self.conflict = first_fixing_conflict(every_variable)
+        goal = Sum({}) if self.conflict else self._read()
+        self._build(goal)
+
+    @property
+    def is_maximizing(self) -> bool:
+        return self.objective is not None and not self.objective.is_minimizing()
+
+    def _read(self) -> Sum:
+        """Sort the constraints into `rows`, and return the objective."""
+        goal = Sum({})
+        if self.objective is not None:
+            with _blaming(self.objective):
+                goal = self._reader.read(self.objective.expr, self.objective)
+                require_finite([goal])
         for constraint in self.constraints:
-            with _blaming("constraint", constraint):
-                self._add(constraint)
-        if not self.variables:
-            self.model.variable(0, 0)
+            with _blaming(constraint):
+                self._read_constraint(constraint)
+        # These may belong to another block.
+        self.conflict = first_fixing_conflict(self.variables.fixed) or self.conflict
+        return goal
 
-    def _add(self, constraint: Any) -> None:
-        body = self._walker.walk_expression(constraint.body)
-        if isinstance(body, float | int):
-            # Its variables are all fixed, but it can still make the problem infeasible.
-            body = as_expression(body, self.model._scope)
-        lower, upper = constraint.lb, constraint.ub
-        if lower is not None and lower == upper:
-            self.model.add(body == upper, name=constraint.name)
+    def _read_constraint(self, constraint: Any) -> None:
+        if constraint.expr is None:  # reading this also fills in a template
             return
-        if lower is not None:
-            self.model.add(body >= lower, name=constraint.name)
-        if upper is not None:
-            self.model.add(body <= upper, name=constraint.name)
+        lower, body, upper = (
+            None if part is None else self._reader.read(part, constraint)
+            for part in constraint.to_bounded_expression()
+        )
+        assert body is not None
+        if lower is not None and upper is not None and lower.constant == upper.constant:
+            self._add_row(constraint, body, "==", upper)
+            return
+        for relation, limit in (">=", lower), ("<=", upper):
+            if limit is not None:
+                self._add_row(constraint, body, relation, limit)
 
-    def _visit(self, node: Any) -> tuple[bool, Any]:
-        """Whether to descend into a node, and if not, what it stands for."""
-        if type(node) in pyo.native_types or not node.is_potentially_variable():
-            return False, _number(node)
-        if node.is_expression_type():
-            return (False, _number(node)) if _is_fixed_function(node) else (True, None)
-        if node.fixed:
-            return False, _number(node)
-        if node not in self.variables:
-            if not (node.is_continuous() or node.is_integer()):
-                raise TypeError(
-                    f"the domain of {node.name} must be an interval of reals or integers"
+    def _add_row(self, constraint: Any, body: Sum, relation: str, limit: Sum) -> None:
+        """Move the body's constant to the limit, and lose no tolerance in doing so."""
+        room, error = limit.constant - body.constant, limit.error + body.error
+        weights = body.weights
+        is_unlimited = math.isinf(limit.constant) and _holds(relation, limit.constant, 0.0)
+        if is_unlimited and not math.isnan(body.constant):
+            return
+        require_finite([Sum(weights, 0.0 if math.isinf(room) else room)])
+        if math.isinf(room) or not weights:
+            allowed = error + LIMIT_TOLERANCE * abs(limit.constant) if error else 0.0
+            if not _holds(relation, room, allowed if math.isfinite(room) else 0.0):
+                self.conflict = self.conflict or (
+                    f"the constraint {constraint.name} is fixed at "
+                    f"{body.constant:.15g} {relation} {limit.constant:.15g}"
                 )
-            self.variables[node] = self.model.variable(
-                node.lb, node.ub, integer=node.is_integer(), name=node.name
-            )
-        return False, self.variables[node]
+            return
+
+        # The core's tolerance is a share of the limit. Where the move would cancel that, a column
+        # with equal bounds holds the constant, and the limit stays large enough for the rounding.
+        size = error / LIMIT_TOLERANCE
+        if self.variables.fixed and error:
+            size = max(size, abs(limit.constant))
+        if abs(room) < size / 2:
+            size = math.copysign(size, limit.constant)
+            weights = {**weights, self.variables.constant_column(size - room): 1.0}
+            room = size
+        rows = self.rows[f"{_kind(weights)} {relation}"]
+        rows.constraints.append(constraint)
+        rows.bodies.append(Sum(weights))
+        rows.limits.append(room)
+
+    def _build(self, goal: Sum) -> None:
+        variables = self.variables
+        if not variables.owners:
+            variables.constant_column(0.0)
+        x = self.model.variables(
+            len(variables.owners),
+            np.array(variables.lower),
+            np.array(variables.upper),
+            integer=np.array(variables.integer),
+        )
+        self.model._label(x, variables.name)
+        optimize = self.model.maximize if self.is_maximizing else self.model.minimize
+        if self.conflict is not None:
+            optimize(0)
+            self.model.add(x[0] >= 1, x[0] <= 0)
+            return
+        arrays = Arrays(x)
+        for batch in self._reader.terms.batches.values():
+            with _blaming(batch.source):
+                arrays.add(batch)
+        optimize(arrays.vector([goal])[0])
+        for name, rows in self.rows.items():
+            compare = _RELATIONS[name[-2:]]
+            self.model.add(compare(arrays.vector(rows.bodies), np.array(rows.limits)), name=name)
+            self.model._label(name, rows.name)
 
 
-def _operation(node: Any) -> Callable[..., Any] | None:
-    if node.is_named_expression_type():
-        return operator.pos
-    if isinstance(node, expr.UnaryFunctionExpression):
-        return _FUNCTIONS.get(node.getname())
-    return next((apply for kind, apply in _OPERATIONS.items() if isinstance(node, kind)), None)
+def _holds(relation: str, room: float, allowed: float) -> bool:
+    """Whether 0 stands in this relation to `room`."""
+    return (relation == ">=" or room >= -allowed) and (relation == "<=" or room <= allowed)
 
 
-def _is_fixed_function(node: Any) -> bool:
-    """Any function at all is a number once its variables are fixed."""
-    return _operation(node) is None and bool(node.is_fixed())
+def _kind(weights: dict[int, float]) -> str:
+    """A `Model` takes an array of constraints as bounds only if all of them are."""
+    if max(weights) >= BATCH:
+        return "nonlinear"
+    return "bound" if len(weights) == 1 and abs(*weights.values()) == 1 else "linear"
 
 
-def _combine(node: Any, operands: list[Any]) -> Any:
-    operation = _operation(node)
-    if operation is None:
-        raise unsupported(f"`{_shortened(node)}` has no counterpart in slr")
-    return operation(*operands)
-
-
-def _number(node: Any) -> float:
-    value = pyo.value(node, exception=False)
-    if value is None:
-        raise ValueError(f"`{_shortened(node)}` is fixed but has no value")
-    return float(value)
+def _active_objective(block: Any) -> Any:
+    objectives = list(block.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) > 1:
+        names = ", ".join(objective.name for objective in objectives)
+        raise ValueError(f"slr takes one objective, but these are all active: {names}")
+    return objectives[0] if objectives else None
 
 
 def _check_components(block: Any) -> None:
@@ -124,6 +174,8 @@ def _check_components(block: Any) -> None:
         raise TypeError(f"expected a model from pyomo.environ, not a {type(block).__name__}")
     if not block.is_constructed():
         raise ValueError("the model is abstract: solve the result of its create_instance()")
+    if not block.active:
+        raise ValueError(f"the model {block.name} is deactivated: activate() it to solve it")
     for component in block.component_objects(active=True):
         if isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
             parts = component.values() if component.is_indexed() else [component]
@@ -135,14 +187,13 @@ def _check_components(block: Any) -> None:
 
 
 @contextmanager
-def _blaming(role: str, component: Any) -> Iterator[None]:
+def _blaming(component: Any) -> Iterator[None]:
     try:
         yield
     except (TypeError, ValueError, ArithmeticError) as error:
-        raise ValueError(
-            f"slr cannot take the {role} {component.name}, `{_shortened(component.expr)}`: {error}"
-        ) from None
-
-
-def _shortened(node: Any) -> str:
-    return textwrap.shorten(str(node), 200, placeholder=" ...")
+        place = f"in the {component.ctype.__name__.lower()} {component.name}"
+        reason, _, advice = str(error).partition(". ")
+        message = ", ".join(filter(None, [reason, place, quoted(component.expr)]))
+        if isinstance(error, UnsupportedError):
+            message += f": {quoted(error.node) or 'it'} needs its variables fixed"
+        raise ValueError(f"{message}. {advice}" if advice else message) from None

@@ -1,6 +1,6 @@
 """`SolverFactory("slr")`, used as Pyomo's other solvers are."""
 
-import math
+import json
 import re
 import subprocess
 import sys
@@ -8,45 +8,29 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
-from pyomo.gdp import Disjunction
 from pyomo.opt import TerminationCondition as Termination
+from pyomo.scripting.pyomo_main import main as pyomo_command
+from pyomo_models import outcome, queues, single, solve, with_suffixes
 
 import _slr_pyomo_hook
 import slr
 from slr._pyomo.plugin import _OUTCOMES
 
 
-def solve(model, **keywords):
-    return pyo.SolverFactory("slr").solve(model, **keywords)
-
-
-def queues(sense=pyo.minimize):
-    m = pyo.ConcreteModel()
-    m.servers = pyo.Set(initialize=["slow", "fast"])
-    m.speed = pyo.Param(m.servers, initialize={"slow": 4, "fast": 9}, mutable=True)
-    m.rate = pyo.Var(m.servers, bounds=lambda m, s: (0, m.speed[s]))
-    m.demand = pyo.Constraint(expr=pyo.quicksum(m.rate.values()) == 6)
-    m.jobs = pyo.Expression(m.servers, rule=lambda m, s: m.rate[s] / (m.speed[s] - m.rate[s]))
-    m.total = pyo.Objective(expr=int(sense) * sum(m.jobs.values()), sense=sense)
-    return m
-
-
-def single(objective, **variable):
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(**variable)
-    m.cost = pyo.Objective(expr=objective(m.x))
-    return m
-
-
 @pytest.mark.parametrize(
     "imports",
-    ["import pyomo.opt", "import slr, pyomo.opt", "import pyomo.opt, slr"],
+    ["import pyomo.opt", "import slr, pyomo.opt", "import pyomo.environ, slr"],
 )
 def test_pyomo_finds_the_solver_whatever_is_imported(imports):
     # Without `import slr`, the folder's .pth file is read as Python reads those of site-packages.
     folder = Path(_slr_pyomo_hook.__file__).parent
     start = "" if "slr" in imports else f"import site; site.addsitedir({str(folder)!r})"
-    check = "print(pyomo.opt.SolverFactory('slr').version())"
+    check = (
+        "from pyomo.contrib.solver.common.factory import SolverFactory as Newer\n"
+        "assert Newer('slr').api_version().name == 'V2'\n"
+        "assert pyomo.opt.SolverFactory('slr').api_version().name == 'V1'\n"
+        "print(pyomo.opt.SolverFactory('slr').version())"
+    )
     script = f"{start}\nimport sys; assert 'numpy' not in sys.modules\n{imports}\n{check}"
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout.strip() == f"({slr.__version__.replace('.', ', ')})"
@@ -91,24 +75,6 @@ def test_binary_and_integer_variables():
     assert [v.value for v in (*m.x.values(), m.k)] == [0, 1, 0, 2]
 
 
-@pytest.mark.parametrize(
-    ("objective", "value"),
-    [
-        (lambda x: (x**2 + 4) / x, 4),
-        (lambda x: x + x**-1, 2),
-        (lambda x: -pyo.sqrt(x) / (x + 4), -0.25),
-        (lambda x: -pyo.log(x) / x, -1 / math.e),
-        (lambda x: -pyo.log10(x) / x, -math.log10(math.e) / math.e),
-        (lambda x: pyo.exp(x) / x, math.e),
-        (lambda x: 2**x / x, math.e * math.log(2)),
-    ],
-)
-def test_nonlinear_expressions(objective, value):
-    m = single(objective, bounds=(0.5, 5))
-    pyo.assert_optimal_termination(solve(m))
-    assert pyo.value(m.cost) == pytest.approx(value, abs=2e-6)
-
-
 def test_the_solution_can_be_loaded_later():
     m = queues()
     results = solve(m, load_solutions=False)
@@ -127,9 +93,6 @@ def test_an_infeasible_model_keeps_its_values(fixed):
 
 
 def test_statuses_and_limits_are_mapped():
-    def outcome(m, **keywords):
-        return solve(m, **keywords).solver.termination_condition
-
     assert set(_OUTCOMES) == set(slr.Status)
     assert outcome(single(lambda x: -1 / x, bounds=(0, 1))) == Termination.unbounded
     assert outcome(single(lambda x: (x + 2) / (x + 1), bounds=(0, None))) == Termination.other
@@ -151,28 +114,121 @@ def test_options_warm_start_and_tee(capsys):
         solver.solve(m, eps=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("component", "words"),
-    [
-        ("pyo.Constraint(expr=pyo.sin(m.x) + m.x <= 1)", "extra, `sin(x) + x <= 1`: `sin(x)`"),
-        ("pyo.Constraint(expr=m.x**3 <= 1)", "cannot raise `x` to the power 3"),
-        ("pyo.Constraint(expr=abs(m.x) <= 1)", "`abs(x)` has no counterpart"),
-        ("pyo.Constraint(expr=m.x * m.y[1] * m.y[2] <= 1)", "cannot multiply `x*y[1]` by `y[2]`"),
-        ("pyo.Constraint(expr=m.odd <= 1)", "the domain of odd"),
-        ("pyo.Objective(expr=m.x)", "all active: cost, extra"),
-        ("pyo.SOSConstraint(var=m.y, sos=1)", "the SOSConstraint extra"),
-        ("Disjunction(expr=[[m.x <= 1], [m.x >= 2]])", "the Disjunct"),
-        ("pyo.LogicalConstraint(expr=m.flag)", "the LogicalConstraint extra"),
-    ],
-)
-def test_what_cannot_be_taken_is_named(component, words):
-    m = single(lambda x: 1 / x, bounds=(1, 2))
-    m.y, m.odd, m.flag = pyo.Var([1, 2]), pyo.Var(domain=pyo.RangeSet(1, 9, 2)), pyo.BooleanVar()
-    m.extra = eval(component, {"m": m, "pyo": pyo, "Disjunction": Disjunction})
-    with pytest.raises(ValueError, match=re.escape(words)):
-        solve(m)
-
-
 def test_an_abstract_model_is_refused():
     with pytest.raises(ValueError, match="create_instance"):
         solve(pyo.AbstractModel())
+
+
+def test_a_deactivated_model_is_refused():
+    m = queues()
+    m.deactivate()
+    with pytest.raises(ValueError, match="deactivated"):
+        solve(m)
+
+
+def test_a_block_is_solved_alone():
+    m = single(lambda x: -x, bounds=(0, 1))
+    m.part = pyo.Block()
+    m.part.cost = pyo.Objective(expr=1 / (m.x + 1) + m.x)
+    assert outcome(m.part) == Termination.optimal
+    assert m.x.value == pytest.approx(0, abs=1e-2)
+
+
+def test_a_solve_leaves_its_solution_and_marks_the_rest_stale():
+    m = queues()
+    m.unused = pyo.Var(initialize=5)
+    results = solve(m)
+    assert (len(m.solutions), len(results.solution)) == (1, 0)
+    assert [v.stale for v in (*m.rate.values(), m.unused)] == [False, False, True]
+    m.solutions.store_to(results)
+    assert results.solution(0).variable["rate[fast]"]["Value"] == m.rate["fast"].value
+
+
+@pytest.mark.parametrize("limit", [None, 0])
+def test_nothing_of_an_earlier_solve_passes_for_an_answer(limit):
+    m = with_suffixes(queues())
+    solve(m)
+    m.dual[m.demand] = 1
+    m.far = pyo.Constraint(expr=sum(m.rate.values()) >= 7)
+    solve(m, timelimit=limit)
+    assert (len(m.dual), len(m.rc), len(m.solutions)) == (0, 0, 0)
+    assert m.rate["slow"].stale
+
+
+@pytest.mark.parametrize("load", [True, False])
+def test_variables_of_two_models_may_have_one_name(load):
+    m, other = single(lambda x: x, bounds=(1, 2)), single(lambda x: x, bounds=(3, 4))
+    m.cost.expr = m.x / other.x
+    results = solve(m, load_solutions=load)
+    if not load:
+        m.solutions.load_from(results)
+    assert (m.x.value, other.x.value) == (1, 4)
+
+
+def test_the_log_and_the_timings(tmp_path, capsys):
+    solve(queues(), logfile=tmp_path / "run.log", report_timing=True)
+    assert "optimal: " in (tmp_path / "run.log").read_text()
+    phases = re.findall(r"seconds required for (\w+)", capsys.readouterr().out)
+    assert phases == ["presolve", "solver", "postsolve"]
+
+
+def test_the_pyomo_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("two_queues.py").write_text("from pyomo_models import queues\nmodel = queues()\n")
+    options = ["--solver-options=eps=1e-9 timelimit=60", "--solver-suffix=dual", "--json"]
+    pyomo_command(["solve", "--solver=slr", *options, "two_queues.py"])
+    solution = json.loads(Path("results.json").read_text())["Solution"][1]
+    assert solution["Objective"]["total"]["Value"] == pytest.approx(11 / 7, abs=2e-9)
+    assert solution["Variable"]["rate[slow]"]["Value"] == pytest.approx(1.2, abs=1e-3)
+    assert solution["Constraint"]["demand"]["Dual"] == pytest.approx(25 / 49, rel=1e-3)
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_duals_and_reduced_costs_are_those_of_highs(sense):
+    def solved_by(name):
+        m = with_suffixes(pyo.ConcreteModel())
+        x = m.x = pyo.Var(range(7), bounds=(0, 10))
+        m.rows = pyo.ConstraintList()
+        for row in (
+            x[0] + 2 * x[1] + 1 <= 8,
+            x[1] + x[2] >= x[0] + 1,
+            x[2] + x[3] == 5,
+            (1, x[3] - x[1], 2),
+            x[4] <= 3,
+            x[0] + x[6] <= 50,
+        ):
+            m.rows.add(row)
+        cost = [-5, -1, 2, 1, -7, 3, -4]
+        m.cost = pyo.Objective(
+            expr=int(sense) * pyo.sum_product(cost, x, index=range(7)), sense=sense
+        )
+        pyo.SolverFactory(name).solve(m)
+        return [m.dual[row] for row in m.rows.values()] + [m.rc[v] for v in x.values()]
+
+    assert solved_by("slr") == pytest.approx(solved_by("highs"), abs=1e-7)
+
+
+def test_duals_are_the_slopes_of_the_optimum():
+    m = with_suffixes(queues())
+    m.limit = pyo.Param(initialize=0.2, mutable=True)
+    m.short = pyo.Constraint(expr=m.jobs["slow"] <= m.limit)
+    solve(m, options={"eps": 1e-10})
+    dual, values = m.dual[m.short], []
+    for m.limit in 0.199, 0.201:
+        solve(m, options={"eps": 1e-10})
+        values.append(pyo.value(m.total))
+    assert dual == pytest.approx((values[1] - values[0]) / 0.002, rel=1e-3)
+
+
+def test_suffixes_can_be_asked_for_by_name():
+    results = solve(queues(), suffixes=["dual", "unknown"], load_solutions=False)
+    assert results.solution(0).constraint["demand"]["Dual"] == pytest.approx(25 / 49, rel=1e-2)
+    assert "Rc" not in results.solution(0).variable["rate[slow]"]
+
+
+def test_without_an_optimum_duals_are_left_out_with_a_warning(caplog):
+    m = with_suffixes(queues())
+    m.rate.set_values({"slow": 1, "fast": 5})
+    assert outcome(m, warmstart=True, options={"node_limit": 0}) == Termination.maxEvaluations
+    assert (len(m.solutions), len(m.dual), len(m.rc)) == (1, 0, 0)
+    assert "slr has no duals" in caplog.text

@@ -1,0 +1,79 @@
+"""One solve of a Pyomo model, which both of Pyomo's solver interfaces report in their own way."""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+import re
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any, TextIO
+
+from pyomo.common.collections import ComponentMap
+
+import slr
+from slr._pyomo.translation import Translation
+from slr._result import Progress, Status
+from slr._result.progress import ProgressLog
+
+
+def version() -> tuple[int, ...]:
+    return tuple(int(part) for part in re.findall(r"\d+", slr.__version__)[:3])
+
+
+def warn_of_missing_duals(reason: Exception) -> None:
+    logging.getLogger("pyomo.solvers").warning("slr has no duals to return: %s", reason)
+
+
+class Run:
+    """Translates and solves `block`, and writes the progress to each of `streams`.
+
+    The options are `denominators` and those of `Solver.run`.
+    """
+
+    def __init__(
+        self, block: Any, options: Mapping[str, Any], streams: Sequence[TextIO], warmstart: bool
+    ) -> None:
+        start, chosen = time.perf_counter(), dict(options)
+        self.translation = translation = Translation(block, chosen.pop("denominators", "nonzero"))
+        self.translation_seconds = time.perf_counter() - start
+        if warmstart:
+            chosen["x0"] = translation.variables.start()
+        elif translation.variables.fixed:
+            # If they were fixed at a solution, the region may be little more than that point.
+            chosen.setdefault("x0", translation.variables.start())
+        logs, callback = [ProgressLog(stream) for stream in streams], chosen.get("callback")
+
+        def watch(progress: Progress) -> object:
+            for log in logs:
+                log.update(progress)
+            return callback is not None and callback(progress)
+
+        self.result = translation.model.solve(**({**chosen, "callback": watch} if logs else chosen))
+        if self.result.status is Status.INFEASIBLE:
+            reason = f": {translation.conflict}" if translation.conflict else ""
+            message = f"No point meets the constraints{reason}."
+            self.result = dataclasses.replace(self.result, message=message)
+        for log in logs:
+            log.finish(self.result)
+
+    def values(self) -> Any:
+        """The best point, as a map from the free variables that the problem uses."""
+        return self._by_variable(self.result.x)
+
+    def duals(self) -> dict[Any, float]:
+        """The slope of the optimum in each constraint's limit. Raises ValueError without any."""
+        duals = dict.fromkeys(self.translation.constraints, 0.0)
+        for rows, slopes in zip(self.translation.rows.values(), self.result._duals(), strict=True):
+            for constraint, slope in zip(rows.constraints, slopes.values.tolist(), strict=True):
+                duals[constraint] += slope
+        return duals
+
+    def reduced_costs(self) -> Any:
+        """The same for the bounds of the free variables."""
+        lower, upper = (self.result._multipliers(side).values for side in ("lower", "upper"))
+        return self._by_variable(lower + upper)
+
+    def _by_variable(self, values: Any) -> Any:
+        pairs = zip(self.translation.variables.owners, values.tolist(), strict=True)
+        return ComponentMap((owner, value) for owner, value in pairs if owner is not None)

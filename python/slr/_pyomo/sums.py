@@ -1,0 +1,145 @@
+"""Scalar sums of columns, whose constants remember how far rounding may have moved them."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+
+# The user's numbers may themselves come from a few operations.
+_ROUNDING = 4 * sys.float_info.epsilon
+_LARGEST_EXACT = 2.0**53
+# A sum of this many parts is copied into those that use it. They link to a longer one.
+_SHORT = 4
+
+
+class Sum:
+    """weights @ columns + constant, where the constant is known to within `error`.
+
+    `links` holds other sums, with factors, whose columns are still to be added to `weights`.
+    Copying them at once would make a recurrence such as s = 0.9 * s + x[i] take quadratic time.
+    """
+
+    __slots__ = ("constant", "depth", "error", "links", "weights", "width", "work")
+
+    def __init__(
+        self,
+        weights: dict[int, float],
+        constant: float = 0.0,
+        error: float = 0.0,
+        links: dict[Sum, float] | None = None,
+    ) -> None:
+        self.weights, self.constant, self.error, self.links = weights, constant, error, links or {}
+        # Lower estimates of the columns and of the work to gather them, kept in proportion.
+        self.width = self.work = len(weights)
+        self.depth = 0
+        if links:
+            self.depth = 1 + max(link.depth for link in links)
+            self.width = max(self.width, *(link.width for link in links))
+            self.work += len(links) + max(link.work for link in links)
+            if self.work > _SHORT * (self.width + _SHORT):
+                self.gathered()
+
+    @property
+    def is_constant(self) -> bool:
+        return not (self.weights or self.links)
+
+    def gathered(self) -> Sum:
+        """This sum, now without links or zero weights."""
+        # From the deepest down, so that a link's factor is complete before it is passed on.
+        weights, factors = self.weights, self.links
+        pending = [(-link.depth, k, link) for k, link in enumerate(factors)]
+        heapq.heapify(pending)
+        while pending:
+            link = heapq.heappop(pending)[-1]
+            _add_to(weights, link.weights, factors[link])
+            for inner, weight in link.links.items():
+                if inner not in factors:
+                    heapq.heappush(pending, (-inner.depth, len(factors), inner))
+                factors[inner] = factors.get(inner, 0.0) + factors[link] * weight
+        if not all(weights.values()):
+            self.weights = {column: weight for column, weight in weights.items() if weight}
+        self.links = {}
+        self.width = self.work = len(self.weights)
+        return self
+
+
+def number(value: float) -> Sum:
+    """A number of the data. A whole one is taken to be exact."""
+    return Sum({}, value, _error_of(value, 0.0))
+
+
+def measured(value: float) -> Sum:
+    """A number that is rounded even if it is whole, such as a continuous variable's value."""
+    return Sum({}, value, _ROUNDING * abs(value))
+
+
+def total(parts: Sequence[Sum], weights: dict[int, float] | None = None) -> Sum:
+    """The sum of the parts, and of further `weights`, which it takes over."""
+    weights = {} if weights is None else weights
+    links: dict[Sum, float] = {}
+    for part in parts:
+        _include(weights, links, part, 1.0)
+    constant = evaluated(math.fsum, [part.constant for part in parts])
+    return Sum(weights, constant, _error_of(constant, sum(part.error for part in parts)), links)
+
+
+def scaled(part: Sum, factor: Sum) -> Sum:
+    """A sum times a constant one."""
+    weights: dict[int, float] = {}
+    links: dict[Sum, float] = {}
+    _include(weights, links, part, factor.constant)
+    if not (part.constant or part.error or part.is_constant):
+        return Sum(weights, links=links)
+    constant = part.constant * factor.constant
+    inherited = abs(factor.constant) * part.error + abs(part.constant) * factor.error
+    return Sum(weights, constant, _error_of(constant, inherited), links)
+
+
+def folded(function: Callable[..., float], operands: Sequence[Sum]) -> Sum:
+    """A function of constants. It is NaN unless they are within rounding of its domain."""
+    point = [operand.constant for operand in operands]
+    value, inherited = evaluated(function, *point), 0.0
+    for k, operand in enumerate(operands):
+        if operand.error:
+            ends = point[k] - operand.error, point[k] + operand.error
+            values = [evaluated(function, *point[:k], end, *point[k + 1 :]) for end in ends]
+            inherited += max((abs(v - value) for v in values if math.isfinite(v)), default=0.0)
+    if math.isnan(value) and operands and 0 < abs(point[0]) <= operands[0].error:
+        return folded(function, [Sum({}, 0.0, operands[0].error), *operands[1:]])
+    return Sum({}, value, _error_of(value, inherited))
+
+
+def evaluated(function: Callable[..., float], *arguments: object) -> float:
+    try:
+        return float(function(*arguments))
+    except (ArithmeticError, ValueError):
+        return math.nan
+
+
+def _error_of(value: float, inherited: float) -> float:
+    if not math.isfinite(value):
+        return 0.0
+    is_exact = not inherited and value.is_integer() and abs(value) <= _LARGEST_EXACT
+    return 0.0 if is_exact else inherited + _ROUNDING * abs(value)
+
+
+def _include(weights: dict[int, float], links: dict[Sum, float], part: Sum, factor: float) -> None:
+    if len(part.weights) + len(part.links) > _SHORT:
+        links[part] = links.get(part, 0.0) + factor
+        return
+    _add_to(weights, part.weights, factor)
+    for link, weight in part.links.items():
+        links[link] = links.get(link, 0.0) + factor * weight
+
+
+def _add_to(weights: dict[int, float], more: dict[int, float], factor: float) -> None:
+    for column, weight in more.items():
+        weights[column] = weights.get(column, 0.0) + factor * weight
+
+
+def require_finite(sums: Iterable[Sum]) -> None:
+    for part in sums:
+        if not math.isfinite(part.constant + sum(part.gathered().weights.values())):
+            raise ValueError("a constant or a coefficient is infinite or undefined")
