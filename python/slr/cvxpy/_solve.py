@@ -1,0 +1,139 @@
+"""What `problem.solve(method="slr")` calls."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from typing import Any, Literal
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.problems.problem import SolverStats
+from cvxpy.reductions.solution import Solution
+
+from slr._result import Status
+from slr.cvxpy._translation import Translation, is_maximizing
+
+_PROVEN = {
+    Status.OPTIMAL: cp.OPTIMAL,
+    Status.INFEASIBLE: cp.INFEASIBLE,
+    Status.UNBOUNDED: cp.UNBOUNDED,
+}
+_INACCURATE = Status.NOT_ATTAINED, Status.PRECISION_LIMIT
+# With a wider gap than this, a point is not called optimal even inaccurately.
+_INACCURATE_GAP = 1e-4
+# These choose among CVXPY's own reductions, none of which slr needs.
+_IGNORED = "canon_backend", "enforce_dpp", "gp", "ignore_dpp", "nlp", "qcp"
+# How nearly a point of the relaxation must meet a constraint of the problem itself.
+_LIMIT_TOLERANCE = 1e-9
+
+
+def solve(
+    problem: Any,
+    solver: str | None = None,
+    *,
+    warm_start: bool = True,
+    denominators: Literal["nonzero", "positive"] = "nonzero",
+    **options: Any,
+) -> Any:
+    """Solve `problem` and return its value. The options are those of `Solver.run`."""
+    if solver is not None:
+        raise ValueError(f'method="slr" is a solver of its own: leave out solver={solver!r}')
+    if options.pop("requires_grad", False):
+        raise ValueError('method="slr" does not take requires_grad')
+    for parameter in problem.parameters():
+        if (parameter.value_sparse if parameter.sparse_idx else parameter.value) is None:
+            raise cp.error.ParameterError(f"the parameter {parameter.name()} has no value")
+    options = {name: value for name, value in options.items() if name not in _IGNORED}
+
+    start = time.perf_counter()
+    for relax in True, False:
+        translation = Translation(problem, denominators, relax=relax)
+        x0 = translation.start() if warm_start else None
+        # The DCP rules push each of the relaxed atoms down to its value.
+        is_exact = not translation.is_relaxed or problem.is_dcp()
+        try:
+            result = translation.model.solve(**{"x0": x0, **options})
+        except ValueError:
+            if is_exact:
+                raise
+            continue
+        _unpack(problem, translation, result, time.perf_counter() - start - result.time)
+        if is_exact or _settles(problem, result, options):
+            break
+        problem._clear_solution()
+        if result.status is Status.INTERRUPTED:
+            options["node_limit"] = 0
+        if options.get("time_limit") is not None:
+            options["time_limit"] = max(options["time_limit"] - result.time, 0)
+    if result.status not in _PROVEN:
+        if problem.status == cp.SOLVER_ERROR:
+            raise cp.SolverError(f"slr ended with {result.status}: {result.message}")
+        warnings.warn(f"slr ended with {result.status}: {result.message}", stacklevel=3)
+    return problem.value
+
+
+def _settles(problem: Any, result: Any, options: dict[str, Any]) -> bool:
+    """Whether the unpacked result of a relaxation holds for the problem itself."""
+    if result.x is None:
+        return result.status not in (Status.UNBOUNDED, *_INACCURATE)
+    if result.status in (Status.UNBOUNDED, *_INACCURATE):
+        return False
+    with np.errstate(all="ignore"):
+        if not all(map(_holds, problem.constraints)):
+            return False
+        shortfall = (result.bound - problem.objective.value) * (1 if is_maximizing(problem) else -1)
+    allowed = max(options.get("eps", 1e-6), options.get("rel_eps", 0) * abs(result.fun))
+    return bool(shortfall <= allowed if result.success else np.isfinite(problem.objective.value))
+
+
+def _holds(constraint: Any) -> bool:
+    if all(argument.is_affine() for argument in constraint.args):
+        return True
+    size = 1 + np.abs(constraint.args[-1].value)
+    return bool(np.all(constraint.violation() <= _LIMIT_TOLERANCE * size))
+
+
+def _unpack(problem: Any, translation: Translation, result: Any, setup_seconds: float) -> None:
+    status = _status(result)
+    problem._clear_solution()
+    if status in (cp.INFEASIBLE, cp.UNBOUNDED):
+        is_high = (status == cp.UNBOUNDED) == is_maximizing(problem)
+        problem.unpack(Solution(status, np.inf if is_high else -np.inf, {}, {}, {}))
+    elif result.x is None:
+        problem._status = status
+    else:
+        values = {variable.source.id: variable.value(result) for variable in translation.variables}
+        duals = _duals(problem, translation, result)
+        with np.errstate(all="ignore"):
+            problem.unpack(Solution(status, result.fun, values, duals, {}))
+        if not np.isfinite(problem.value):
+            # Rounding has put the point just outside an atom's domain, such as that of sqrt.
+            problem._value = result.fun
+    problem._compilation_time, problem._solve_time = setup_seconds, result.time
+    problem._solver_stats = SolverStats("SLR", result.time, setup_seconds, result.nodes, result)
+
+
+def _status(result: Any) -> Any:
+    if result.status in _INACCURATE:
+        if result.x is None:
+            return cp.SOLVER_ERROR
+        if result.gap <= _INACCURATE_GAP * max(abs(result.fun), 1):
+            return cp.OPTIMAL_INACCURATE
+    return _PROVEN.get(result.status, cp.USER_LIMIT)
+
+
+def _duals(problem: Any, translation: Translation, result: Any) -> dict[int, Any]:
+    """CVXPY's dual of a <= b or a == b is the gain in the objective per unit added to b."""
+    if not translation.comparisons:
+        return {}
+    try:
+        slopes = result._duals()
+    except ValueError:
+        return {}
+    gain = 1 if is_maximizing(problem) else -1
+    shapes = {constraint.id: constraint.shape for constraint in problem.constraints}
+    return {
+        key: (gain * sign * slope.values + 0.0).reshape(shapes[key])[()]
+        for (key, sign), slope in zip(translation.comparisons.items(), slopes, strict=False)
+    }

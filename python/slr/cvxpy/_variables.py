@@ -1,0 +1,116 @@
+"""CVXPY's variables and constants, with their attributes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from slr._arguments.arrays import is_sparse
+from slr._model import Model
+
+_REFUSED_ATTRIBUTES = "complex", "imag", "hermitian", "PSD", "NSD"
+
+
+class Variable:
+    """`expression` stands for `source`, and is made of the model's variables `free`.
+
+    These are fewer than its entries if it is symmetric, diagonal or sparse.
+    """
+
+    def __init__(self, model: Model, source: Any) -> None:
+        for attribute in _REFUSED_ATTRIBUTES:
+            if source.attributes[attribute]:
+                raise cp.SolverError(f"{attribute} variables are not supported by slr: {source}")
+        self.source = source
+        lower, upper, integer = _ranges(source)
+        self._slots = slots = _slots(source)
+        if slots is None:
+            self.free = model.variables(
+                source.shape, lower, upper, integer=integer, name=str(source)
+            )
+            self.expression: Any = self.free
+            return
+        # Entries that share a variable share their limits too. Slot 0 holds the zeros.
+        count = slots.max() + 1
+        least, most, flags = np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count, bool)
+        np.maximum.at(least, slots, lower)
+        np.minimum.at(most, slots, upper)
+        np.logical_or.at(flags, slots, integer)
+        self.free = model.variables(
+            count - 1, least[1:], most[1:], integer=flags[1:], name=f"{source}.entries"
+        )
+        self.expression = np.concatenate([np.zeros(1), self.free])[slots]
+
+    def start(self) -> Any:
+        """The values of `free` that give the variable its present value, if it has one."""
+        value = self.source.value_sparse if self.source.sparse_idx else self.source.value
+        if value is None or self._slots is None:
+            return value
+        values = np.zeros(self._slots.max() + 1)
+        values[self._slots] = dense(value)
+        return values[1:]
+
+    def value(self, result: Any) -> Any:
+        """The solution, in the form in which CVXPY's own solvers give it."""
+        value = np.asarray(result.value(self.expression))
+        return sparse.diags_array(value.diagonal()) if self.source.attributes["diag"] else value
+
+
+def constant_value(node: Any) -> Any:
+    """An expression without variables, as an array. A sparse matrix stays sparse."""
+    value = node.value_sparse if getattr(node, "sparse_idx", None) else node.value
+    if np.iscomplexobj(value):
+        raise cp.SolverError("complex numbers are not supported by slr")
+    if is_sparse(value) and value.ndim == 2 and value.shape == node.shape:
+        return sparse.csr_array(value, dtype=float)
+    return np.asarray(dense(value), float).reshape(node.shape)
+
+
+def dense(value: Any) -> Any:
+    return value.toarray() if is_sparse(value) else value
+
+
+def _ranges(variable: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
+    attributes = variable.attributes
+    lower, upper = np.full(variable.shape, -np.inf), np.full(variable.shape, np.inf)
+    for limits, bound in zip((lower, upper), attributes["bounds"] or (), strict=False):
+        if bound is not None:
+            limits[...] = dense(
+                constant_value(bound) if isinstance(bound, cp.Expression) else bound
+            )
+    boolean = _marked(variable, variable.boolean_idx)
+    is_nonnegative = boolean | bool(attributes["nonneg"] or attributes["pos"])
+    lower = np.maximum(lower, np.where(is_nonnegative, 0.0, -np.inf))
+    upper = np.minimum(upper, np.where(boolean, 1.0, np.inf))
+    if attributes["nonpos"] or attributes["neg"]:
+        upper = np.minimum(upper, 0.0)
+    return lower, upper, boolean | _marked(variable, variable.integer_idx)
+
+
+def _marked(variable: Any, indices: Any) -> NDArray[np.bool_]:
+    """`indices` has a sequence of coordinates for each axis, or nothing."""
+    flags = np.zeros(variable.shape or (1,), bool)
+    if len(indices):
+        flags[tuple(indices)] = True
+    return flags.reshape(variable.shape)
+
+
+def _slots(variable: Any) -> NDArray[np.int64] | None:
+    """For each entry, the number of its free variable from 1, or 0 if the entry is always zero."""
+    slots = np.zeros(variable.shape, np.int64)
+    if variable.attributes["symmetric"]:
+        rows, columns = np.triu_indices(variable.shape[-1])
+        triangles = slots[..., rows, columns]
+        numbers = 1 + np.arange(triangles.size).reshape(triangles.shape)
+        slots[..., rows, columns] = slots[..., columns, rows] = numbers
+    elif variable.attributes["diag"]:
+        np.fill_diagonal(slots, 1 + np.arange(len(slots)))
+    elif variable.sparse_idx:
+        slots[variable.sparse_idx] = 1 + np.arange(len(variable.sparse_idx[0]))
+    else:
+        return None
+    return slots
