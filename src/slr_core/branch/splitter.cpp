@@ -105,7 +105,8 @@ Split Splitter::split_blindly(const Point& point) const {
   });
   for (const int column : columns) {
     if (std::optional<Split> split = split_column(column, point)) {
-      split->blind = true;
+      // Splitting an open range ends by itself too.
+      split->blind = box[column].finite();
       return *split;
     }
   }

@@ -6,6 +6,8 @@ namespace {
 
 class Abs final : public Function {
  public:
+  [[nodiscard]] Traits traits() const override { return {.kinked = true}; }
+
   double value(Numbers at, std::span<double> gradient) const override {
     gradient[0] = at[0] > 0 ? 1 : at[0] < 0 ? -1 : 0;
     return std::abs(at[0]);

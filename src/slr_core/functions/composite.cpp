@@ -25,7 +25,12 @@ class Composite final : public Function {
           composed_curvature(*function, Ranges(whole_.rows).subspan(first, count), arguments));
     }
     curvature_ = shape_of(result_row()) % kAffine;
+    rows_.row(result_row()).for_each([&](int j, double) {
+      kinked_ |= formula_.steps[j - formula_.inputs].function->traits().kinked;
+    });
   }
+
+  [[nodiscard]] Traits traits() const override { return {.kinked = kinked_}; }
 
   double value(Numbers at, std::span<double> gradient) const override {
     std::vector<double> slopes(rows_.rows);
@@ -216,6 +221,7 @@ class Composite final : public Function {
   MatrixView rows_;
   Enclosure whole_;
   int curvature_ = 0;
+  bool kinked_ = false;
 };
 
 }  // namespace

@@ -15,6 +15,7 @@ class Envelope final : public Function {
  public:
   Envelope(SharedFunction function, bool whole) : function_(std::move(function)), whole_(whole) {}
 
+  [[nodiscard]] Traits traits() const override { return function_->traits(); }
   double value(Numbers at, std::span<double> gradient) const override {
     return function_->value(at, gradient);
   }

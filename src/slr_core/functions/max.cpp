@@ -8,6 +8,8 @@ namespace {
 
 class Max final : public Function {
  public:
+  [[nodiscard]] Traits traits() const override { return {.kinked = true}; }
+
   double value(Numbers at, std::span<double> gradient) const override {
     const auto largest = std::ranges::max_element(at);
     std::ranges::fill(gradient, 0.0);

@@ -250,11 +250,17 @@ class Classifier {
     Outcome outcome = search_(task, eps);
     region_.empty |= outcome.status == Status::kInfeasible;
     Least least{denominator.sign * outcome.bound};
-    if (outcome.status == Status::kUnbounded && denominator.sign * outcome.value >= 0) {
-      // With a floor there is a least value, and so a point that shows the sign.
+    const auto is_far = [&](const Narrowing& waived) {
+      return !waived.range.contains(entry(outcome.x, waived.column) -
+                                    entry(region_.origin, waived.column));
+    };
+    const bool shown = outcome.has_point && denominator.sign * outcome.value < 0 &&
+                       std::ranges::none_of(region_.waived, is_far) &&
+                       std::abs(outcome.value) < kFar * size;
+    if (least.bound < -eps && !shown && outcome.status != Status::kNodeLimit) {
+      // With a floor there is a least value, and so a moderate point that shows the sign.
       task.constraints.push_back(task.objective);
-      task.constraints.back().bounds =
-          denominator.sign * Interval::at_least(-1 - std::abs(outcome.value));
+      task.constraints.back().bounds = denominator.sign * Interval::at_least(-1);
       outcome = search_(task, eps);
     }
     // The search's bound trails its best value by up to eps, even where that value is the least.

@@ -49,7 +49,10 @@ void remove_epigraphs(Region& region, const Denominators& denominators) {
     const double factor = -problem.sense() * problem.objective.linear.at(j) / coefficient;
     const double limit = factor > 0 ? constraint.bounds.hi : constraint.bounds.lo;
     const auto twin = as_stated.find(j);
-    if (!std::isfinite(limit) || taken.contains(k) || twin == as_stated.end() ||
+    const bool split = std::ranges::any_of(region.splits, [j = j](const SplitVariable& pair) {
+      return pair.first == j || pair.second == j;
+    });
+    if (split || !std::isfinite(limit) || taken.contains(k) || twin == as_stated.end() ||
         stated.constraints[twin->second].bounds != constraint.bounds)
       continue;
 

@@ -6,6 +6,7 @@
 #include "presolve/aggregation.hpp"
 #include "presolve/big_m.hpp"
 #include "presolve/ranges.hpp"
+#include "presolve/split_variables.hpp"
 #include "problem/valuation.hpp"
 
 namespace slr {
@@ -160,7 +161,11 @@ Region presolve_region(Region region, LpContext context) {
       caps.push_back({j, range});
   }
   if (!region.empty) find_ranges(region, context);
+  if (!region.empty && !region.bounded() && join_split_variables(region))
+    find_ranges(region, context);
   if (region.empty) return region;
+  for (const SplitVariable& split : region.splits)
+    region.capped_columns.insert(region.capped_columns.end(), {split.first, split.second});
   for (const auto& [j, range] : caps) {
     const auto is_idle = [&](double end, double found) {
       return end == 0 || std::abs(end) > kLoose * region.box[j].magnitude() || std::isinf(found) ||
@@ -266,6 +271,12 @@ Point Region::with_atoms(const Point& x) const {
 
 Point Region::to_original(const Point& x) const {
   Point result = combine(1, origin, 1, x);
+  std::vector<Term> rises;
+  for (const auto [first, second, least] : splits) {
+    const double lack = least - entry(result, first);
+    if (lack > 0) rises.insert(rises.end(), {{first, lack}, {second, lack}});
+  }
+  if (!rises.empty()) result = combine(1, result, 1, gathered(std::move(rises)));
   for (auto& [j, value] : result) {
     value = Interval{problem->lower[j], problem->upper[j]}.clamp(value);
   }

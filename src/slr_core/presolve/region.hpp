@@ -25,6 +25,13 @@ struct Epigraph {
   double limit;
 };
 
+// Where `first` would be below its least value, it stays there and `second` rises instead.
+struct SplitVariable {
+  int first;
+  int second;
+  double least;
+};
+
 // The search must start again, and this time keep the far bounds of these variables.
 struct BoundsMatter : std::exception {
   std::vector<int> variables;
@@ -55,6 +62,7 @@ struct Region {
   std::vector<Narrowing> waived;
   Trust trust;
   std::vector<Epigraph> epigraphs;
+  std::vector<SplitVariable> splits;
   std::map<int, double> signs;  // of the denominators of atoms, where the ranges do not show them
   std::vector<std::shared_ptr<const void>> storage;  // for what is not in the caller's memory
   bool empty = false;

@@ -8,10 +8,43 @@ namespace {
 constexpr std::size_t kMostArguments = 6;  // of one atom that get vertices of their own
 constexpr std::size_t kMostVertices = 60;
 
+constexpr int kMostRetreats = 30;
+
+// Moves the inner point towards the origin while the functions are huge there.
+void avoid_overflow(Region& region, LpContext context) {
+  const auto size_at = [&](const Point& x) {
+    const Point original = region.to_original(x);
+    const Valuation valuation(*region.problem, original);
+    double size = valuation.state() == Valuation::State::kBeyondDoubles ? kInf : 0;
+    for (const auto [j, value] : valuation.columns())
+      size = j < region.variables ? size : std::max(size, std::abs(value));
+    return size;
+  };
+  if (size_at(region.inner) < kFar) return;
+  LinearProgram lp(region.lp_columns(), context);
+  region.add_rows_to(lp);
+  Affine distance;
+  for (int j = 0; j < region.columns(); ++j) {
+    const double value = entry(region.inner, j);
+    lp.box().set(j, hull(Interval::at(j < region.variables ? region.box[j].clamp(0) : 0),
+                         Interval::at(value)));
+    if (value != 0) distance.add(1 / value, j);
+  }
+  if (!lp.minimise(distance).solved()) return;
+  const Point near = region.variables_of(lp.point());
+  for (int step = 0; step < kMostRetreats; ++step) {
+    const double size = size_at(region.inner);
+    const Point next = combine(0.25, region.inner, 0.75, near);
+    if (size < kFar || (size < kInf && size_at(next) > 0.01 * size)) return;
+    region.inner = next;
+  }
+}
+
 }  // namespace
 
 void sample_atoms(Region& region, LpContext context) {
   const Problem& problem = *region.problem;
+  if (!problem.atoms.empty()) avoid_overflow(region, context);
   const auto is_foreign = [](const Atom& atom) { return atom.function->traits().foreign; };
   const auto has_domain = [&](const Atom& atom) {
     return is_foreign(atom) || atom.function->domain(atom.matrix.rows - 1) != Interval{};

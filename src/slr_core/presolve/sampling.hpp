@@ -5,8 +5,8 @@
 
 namespace slr {
 
-// Moves the inner point away from the edges of the atoms' domains, and evaluates the caller's
-// functions at scattered points, so that a false curvature has a chance to show.
+// Moves the inner point away from the edges of the atoms' domains and from overflow, and evaluates
+// the caller's functions at scattered points, so that a false curvature has a chance to show.
 void sample_atoms(Region& region, LpContext context);
 
 }  // namespace slr

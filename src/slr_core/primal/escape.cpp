@@ -3,10 +3,8 @@
 namespace slr {
 namespace {
 
-constexpr int kMostRatios = 30;           // that get paths of their own
-constexpr int kSteps = 22;                // of a factor 4 each
-constexpr int kLeastSteps = 8;            // that must be feasible before a path says anything
-constexpr std::size_t kTrustedSteps = 8;  // towards a zero
+constexpr int kMostRatios = 30;  // that get paths of their own
+constexpr int kSteps = 22;       // of a factor 4 each
 
 double snapped(double value, double size) {
   return std::abs(value) <= kCancelled * size ? 0 : value;
@@ -32,20 +30,6 @@ bool make_whole(Point& ray, const Problem& problem) {
     return true;
   }
   return false;
-}
-
-// Whether the values fall towards their limit.
-bool falls(std::span<const double> values, double end, double size) {
-  // Close to a zero, each step multiplies the rounding in the ratios by 4.
-  const std::size_t count = end == kInf ? values.size() : std::min(values.size(), kTrustedSteps);
-  const auto noise = [&](std::size_t step) {
-    return 16 * kUlp * (size + std::abs(values.front())) * (end == kInf ? 1 : std::pow(4.0, step));
-  };
-  // The fall may come after a rise: what counts is that the end is below all that comes early.
-  const std::size_t early = kLeastSteps / 2;
-  bool falling = values[count - 1] < std::ranges::min(values.first(early)) - noise(count - 1);
-  for (std::size_t k = early + 1; k < count; ++k) falling &= values[k] <= values[k - 1] + noise(k);
-  return falling;
 }
 
 }  // namespace
@@ -83,10 +67,11 @@ Limits EscapeSearch::run() {
   const std::vector<double> forms = function_.forms_at(start_);
   std::vector<double> gradient(forms.size());
   gradient_ = {};
+  constraint_gradients_.clear();
   for (int sum = 0; sum < model_.sum_count(); ++sum) {
-    if (!model_.is_constraint(sum) && function_.value(sum, forms, gradient) < kInf) {
-      gradient_.add(1, function_.in_variables(gradient));
-    }
+    if (function_.value(sum, forms, gradient) == kInf) continue;
+    (model_.is_constraint(sum) ? constraint_gradients_.emplace_back() : gradient_)
+        .add(1, function_.in_variables(gradient));
   }
   if (!model_.region->bounded()) try_rays();
   try_zeros();
@@ -120,6 +105,12 @@ void EscapeSearch::try_rays() {
   try_path(model_.sums[0].linear, kInf);
   for (const Ratio& ratio : model_.ratios) lp_.require_change(ratio.denominator, Interval::at(0));
   try_path(gradient_, kInf);
+  if (!constraint_gradients_.empty()) {
+    lp_.start_with_rays();
+    for (const Affine& gradient : constraint_gradients_)
+      lp_.require_change(gradient, Interval::at_most(0));
+    try_path(gradient_, kInf);
+  }
   for (int i = 0; i < std::min(model_.ratio_count(), kMostRatios); ++i) {
     const Ratio& ratio = model_.ratios[i];
     lp_.start_with_rays();
@@ -193,11 +184,9 @@ void EscapeSearch::try_path(const Affine& objective, double end) {
     limits_.unbounded = true;
   }
   if (!walkable || limits_.unbounded) return;
-  const std::vector<double> values = walk(path, incumbent_);
-  if (limit && !barred && std::ssize(values) >= kLeastSteps &&
-      falls(values, end, incumbent_.best().size)) {
+  if (limit && !barred && limit->hi < incumbent_.value())
     limits_.least = std::min(limits_.least, limit->hi);
-  }
+  walk(path, incumbent_);
 }
 
 // An LP keeps each ratio and linear part at most where it is, and the atoms' arguments as they are.

@@ -16,7 +16,7 @@ namespace slr {
 
 struct Limits {
   bool unbounded = false;
-  // The least value found as the limit of a path along which the objective keeps falling.
+  // The least value found as the limit of a path that ends below its start.
   double least = kInf;
 
   void merge(const Limits& other) {
@@ -55,6 +55,7 @@ class EscapeSearch {
 
   Point start_;
   Affine gradient_;
+  std::vector<Affine> constraint_gradients_;
   Limits limits_;
 };
 

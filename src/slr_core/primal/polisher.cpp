@@ -7,6 +7,11 @@ namespace {
 
 // Without atoms an optimum mixes at most one vertex more than there are forms.
 int vertex_limit(const Model& model) {
+  const auto is_kinked = [&](const AtomUse& use) {
+    return model.region->problem->atoms[use.atom].function->traits().kinked;
+  };
+  if (std::ranges::any_of(model.sums.front().atom_uses, is_kinked))
+    return 3;  // cuts do better there
   return model.region->problem->atoms.empty() ? 60 : 200 + 4 * model.region->variables;
 }
 

@@ -50,8 +50,9 @@ void Valuation::add_atom(const Atom& atom, std::vector<double>& arguments,
   result.sway = std::abs(result.value);
   // A result of 0 may be an underflow, unless the function is exactly 0 there.
   result.error = kUlp * result.sway;
-  if (result.sway < kTiny && !traits.foreign && image_nearby().magnitude() > 0)
-    result.error = kTiny;
+  const bool flat = result.sway < kTiny &&
+                    std::ranges::all_of(slopes, [](double g) { return std::abs(g) < kTiny; });
+  if (flat && !traits.foreign && image_nearby().magnitude() > 0) result.error = kTiny;
   for (int k = 0; k < atom.matrix.rows; ++k) {
     if (std::isfinite(slopes[k])) {
       // What rounding took off the argument, as in log(1 + x) for a tiny x, is put back.

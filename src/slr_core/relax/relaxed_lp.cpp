@@ -182,7 +182,10 @@ bool RelaxedLp::cut_along_ray(int round) {
       combine(1, start, std::pow(1e6, round / (kRayRounds + 2.0 * region.variables)) / speed, ray);
   for (auto& [j, value] : x) value = region.box[j].clamp(value);
   workspace_.heuristics.offer(x);
-  cut_at(x);
+  // The node may lie far beyond that.
+  std::vector<Term> within;
+  for (int j = 0; j < region.variables; ++j) within.push_back({j, box()[j].clamp(entry(x, j))});
+  cut_at(gathered(std::move(within)));
   return true;
 }
 

@@ -7,6 +7,7 @@ constexpr int kFewSquares = 4;
 constexpr int kMostForFacets = 8;  // arguments
 constexpr double kStepFromAnchor = 0.3;
 constexpr double kMostExcess = 1e6;  // as a multiple of the LP's value; more counts as no more
+constexpr double kNarrower = 0.99;
 constexpr int kMostRetreats = 60;
 
 Fault curvature_fault(const Atom& atom) {
@@ -123,14 +124,24 @@ bool AtomRows::read_ranges(const Item& item) {
   return !lp_.box().empty();
 }
 
-void AtomRows::narrow_value(const Item& item) {
-  if (read_ranges(item))
-    lp_.box().narrow(item.column, without_vast_ends(item.function->image(ranges_)));
+void AtomRows::narrow_value(Item& item) {
+  if (!read_ranges(item)) return;
+  // An image stays true in a smaller box, and may be dear.
+  const auto is_close = [](Interval now, Interval then) {
+    return intersect(now, then) == now && (now == then || now.width() > kNarrower * then.width()) &&
+           (then.finite() || now == then);
+  };
+  if (item.imaged.empty() ||
+      !std::ranges::equal(ranges_, Ranges(item.imaged).first(ranges_.size()), is_close)) {
+    item.imaged = ranges_;
+    item.imaged.push_back(without_vast_ends(item.function->image(ranges_)));
+  }
+  lp_.box().narrow(item.column, item.imaged.back());
 }
 
 void AtomRows::propagate() {
   Box& box = lp_.box();
-  for (const Item& item : items_) {
+  for (Item& item : items_) {
     if (item.has_ranges || !box[item.column].finite()) narrow_value(item);
   }
   for (auto item = items_.rbegin(); item != items_.rend(); ++item) {

@@ -56,6 +56,7 @@ class AtomRows final : public Part {
     bool likely_branched = false;
     std::vector<Facet> facets;
     std::vector<Interval> fitted;  // the ranges that the facets are for, and last the value's
+    std::vector<Interval> imaged;  // the ranges of the last image, and last that image
     std::vector<double> anchor;    // the arguments at the last point given to `cut_at`
     double anchor_size = 0;
     double retreat = 0.1;  // how far from the edge of its domain the next tangent is taken
@@ -72,7 +73,7 @@ class AtomRows final : public Part {
 
   // Fills `ranges_` from the box. False if one is empty.
   bool read_ranges(const Item& item);
-  void narrow_value(const Item& item);
+  void narrow_value(Item& item);
   // The estimate in `slopes_` with this constant, as a row.
   Constraint row_of(const Item& item, double side, double constant);
 
