@@ -172,7 +172,10 @@ class Run {
         outcome_.fault = obstacle_at(model, state_.stuck_at);
       if (bound == -kInf && model.open && !state_.limits.unbounded &&
           options_.settled_bound > -kInf) {
-        throw missing_bound(model);
+        Fault fault = missing_bound(model);
+        if (!outcome_.has_point) throw std::move(fault);
+        if (outcome_.fault.ratio.index < 0 && outcome_.fault.atom < 0)
+          outcome_.fault = std::move(fault);
       }
     }
     return bound;
@@ -210,7 +213,9 @@ class Run {
           (state_.cutoff < kInf && state_.cutoff - state_.bound() > (1 - kLeastProgress) * gap))
         throw BoundsMatter{};
     }
-    if (model.open && state_.open.empty()) find_limits(model);
+    const bool has_far_bounds =
+        options_.method == "auto" && (region_.trust.all || !region_.trust.variables.empty());
+    if ((model.open || has_far_bounds) && state_.open.empty()) find_limits(model);
 
     outcome_.settled_bound = std::min(options_.settled_bound, state_.closed_bound());
     if (divisible && options_.split_after < INT64_MAX) {

@@ -24,6 +24,8 @@ def check_rows(A, b, x, integer, measure):
         continuous = terms[~integer[used]]
         missed = measure(continuous.sum() - limit)
         allowed = FEASIBILITY * abs(limit) + ROUNDING * np.abs(continuous).sum()
+        fractions = integer[used] & (A[i, used] % 1 != 0)  # data that were rounded themselves
+        allowed += ROUNDING * np.abs(terms[fractions]).sum()
         assert missed <= allowed, f"x misses a row by {float(missed):.3g}"
 
 

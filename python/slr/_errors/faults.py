@@ -53,6 +53,21 @@ def error_from(fault: Fault, problem: Problem, names: Names, method: str) -> Exc
             )
 
 
+def describe_obstacle(fault: Fault | None, names: Names) -> str:
+    """What held a search's bound back, if it was more than rounding."""
+    if fault is None:
+        return ""
+    place = "" if fault["point"] is None else f" near {_describe_point(fault['point'], names)}"
+    if fault["ratio"] >= 0 and fault["variable"] < 0:
+        ratio = names.ratio(fault["constraint"], fault["ratio"])
+        return f"nothing bounds {ratio} where its denominator vanishes{place}"
+    if fault["atom"] >= 0:
+        return f"nothing bounds {names.atom(fault['atom'])} closely enough{place}"
+    if fault["variable"] >= 0:
+        return f"{names.variable(fault['variable'])} needs a bound"
+    return f"the gap could not be closed{place}"
+
+
 def _denominator_error(fault: Fault, problem: Problem, names: Names) -> DenominatorError:
     point = fault["point"]
     if fault["ratio"] >= 0:

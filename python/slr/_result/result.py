@@ -131,13 +131,22 @@ class Result(Explained):
         return as_html(result_rows(self))
 
 
-def result_from(outcome: Outcome, seconds: float) -> Result:
+def result_from(outcome: Outcome, seconds: float, eps: float = 0, obstacle: str = "") -> Result:
+    """`obstacle` says what other than rounding left the search undecided."""
     status, x = Status(outcome["status"]), outcome["x"]
     if status in _PROOFS:
         message = _PROOFS[status]
     else:
         found = "no feasible point was found" if x is None else "x and bound are the best known"
-        message = f"{_STOPS[status]}; {found}."
+        cause = f"The search ended undecided: {obstacle}" if obstacle else _STOPS[status]
+        message = f"{cause}; {found}."
+        if status is Status.PRECISION_LIMIT and not obstacle and abs(outcome["fun"]) > 1e6 * eps > 0:
+            message += " For so large a value, use rel_eps."
+    if status in (Status.OPTIMAL, Status.NOT_ATTAINED) and 0 < abs(outcome["fun"]) < eps:
+        message += (
+            f" But eps = {eps:g} exceeds the objective's size: unless that is meant to be 0, pass "
+            "eps=0 and a rel_eps."
+        )
     return Result(
         status=status,
         success=status is Status.OPTIMAL,

@@ -13,7 +13,7 @@ from slr import _core
 from slr._arguments.arrays import as_vector
 from slr._arguments.options import as_flag, as_options, check_callback, check_executor
 from slr._arguments.problem import MatrixLike, RatioConstraint, as_problem, counted
-from slr._errors import IndexNames, Names, error_from
+from slr._errors import IndexNames, Names, describe_obstacle, error_from
 from slr._explain import Conflict, Members, Solution, find_conflict
 from slr._problem import Problem, Vector
 from slr._result import Result, result_from
@@ -183,7 +183,8 @@ class Solver:
                 outcome = spread_search(self._problem, options, observer, executor)
             if outcome["fault"] is not None:
                 raise error_from(outcome["fault"], self._problem, self._names, options.method)
-            result = result_from(outcome, time.perf_counter() - start)
+            obstacle = describe_obstacle(outcome["obstacle"], self._names)
+            result = result_from(outcome, time.perf_counter() - start, options.eps, obstacle)
             if result.x is not None:
                 result._explain_by(Solution(self._problem, result.x, options.eps))
             if log is not None:

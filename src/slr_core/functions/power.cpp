@@ -29,7 +29,7 @@ class Power final : public Function {
   }
 
   [[nodiscard]] Interval image(Ranges box) const override {
-    if (exponent_ < 0 && box[0].magnitude() == 0) return {kInf, -kInf};
+    if (box[0].magnitude() == 0) return exponent_ < 0 ? Interval{kInf, -kInf} : Interval::at(0);
     if (parity_ >= 0 || sign_of(box[0]) > 0) return pow(abs(box[0]), exponent_);
     if (sign_of(box[0]) < 0) return -pow(-box[0], exponent_);
     return hull(pow(box[0], exponent_), -pow(-box[0], exponent_));

@@ -9,9 +9,17 @@ class Degrees {
   explicit Degrees(const Problem& problem) : problem_(problem), used_(problem.variables, false) {
     std::vector<Homogeneity> arguments;
     for (const Atom& atom : problem.atoms) {
+      // An argument that is always 0 has any degree.
+      std::vector<std::optional<Homogeneity>> given;
+      std::vector<Interval> box;
+      Homogeneity of_zero{0, 1};
+      for (int k = 0; k < atom.matrix.rows; ++k) {
+        const auto& argument = given.emplace_back(form(atom.matrix.row(k), atom.offset[k]));
+        box.push_back(argument ? atom.function->domain(k) : Interval::at(0));
+        if (argument) of_zero.degree = argument->degree;
+      }
       arguments.clear();
-      for (int k = 0; k < atom.matrix.rows; ++k)
-        arguments.push_back(form(atom.matrix.row(k), atom.offset[k]).value_or(Homogeneity{0, 1}));
+      for (const auto& argument : given) arguments.push_back(argument.value_or(of_zero));
       const bool unchanged =
           std::ranges::all_of(arguments, [](Homogeneity a) { return a.degree == 0; });
       const bool even = std::ranges::all_of(arguments, [](Homogeneity a) { return a.parity > 0; });
@@ -21,7 +29,8 @@ class Degrees {
       // The domain must be a cone too, and for evenness a symmetric one.
       symmetric_ &= even || own.parity != 0;
       conic_ &= unchanged || !std::isnan(own.degree);
-      atoms_.push_back(unchanged ? Homogeneity{0, even ? 1 : 0} : own);
+      atoms_.emplace_back(unchanged ? Homogeneity{0, even ? 1 : 0} : own);
+      if (atom.function->image(box) == Interval::at(0)) atoms_.back().reset();
     }
   }
 
@@ -43,7 +52,9 @@ class Degrees {
     if (constant != 0) result = {0, 1};
     row.for_each([&](int j, double) {
       if (j < problem_.variables) used_[j] = true;
-      include(result, j < problem_.variables ? Homogeneity{1, -1} : atoms_[j - problem_.variables]);
+      const auto term =
+          j < problem_.variables ? Homogeneity{1, -1} : atoms_[j - problem_.variables];
+      if (term) include(result, *term);
     });
     return result;
   }
@@ -66,7 +77,7 @@ class Degrees {
   }
 
   const Problem& problem_;
-  std::vector<Homogeneity> atoms_;
+  std::vector<std::optional<Homogeneity>> atoms_;
   std::vector<bool> used_;
   bool conic_ = true;
   bool punctured_ = false;  // 0 makes a denominator zero

@@ -87,7 +87,9 @@ class Formulator {
         Ratio{numerator.times(factor), denominator.positive, denominator.range, sum, id});
     // Ranges around a zero shrink to the rounding of the constant, or without one for ever.
     if (ratio.may_vanish()) {
-      ratio.near_zero = kNearZero * ratio.denominator.size(region_.inner);
+      if (inner_.empty()) inner_ = region_.with_atoms(region_.inner);
+      const double size = ratio.denominator.size(inner_);
+      ratio.near_zero = std::isfinite(size) ? kNearZero * size : 0;
       ratio.negligible = kNoise * ratio.denominator.constant_size() +
                          kVanished * ratio.denominator.size(region_.inner);
     }
@@ -186,6 +188,7 @@ class Formulator {
   const Problem& problem_;
   const Denominators& denominators_;
   Model model_;
+  Point inner_;  // with its atoms
 };
 
 }  // namespace

@@ -15,7 +15,9 @@ void avoid_overflow(Region& region, LpContext context) {
   const auto size_at = [&](const Point& x) {
     const Point original = region.to_original(x);
     const Valuation valuation(*region.problem, original);
-    double size = valuation.state() == Valuation::State::kBeyondDoubles ? kInf : 0;
+    if (valuation.state() != Valuation::State::kDefined)
+      return valuation.state() == Valuation::State::kUndefined ? 0 : kInf;
+    double size = 0;
     for (const auto [j, value] : valuation.columns())
       size = j < region.variables ? size : std::max(size, std::abs(value));
     return size;
@@ -44,12 +46,15 @@ void avoid_overflow(Region& region, LpContext context) {
 
 void sample_atoms(Region& region, LpContext context) {
   const Problem& problem = *region.problem;
-  if (!problem.atoms.empty()) avoid_overflow(region, context);
+
   const auto is_foreign = [](const Atom& atom) { return atom.function->traits().foreign; };
   const auto has_domain = [&](const Atom& atom) {
     return is_foreign(atom) || atom.function->domain(atom.matrix.rows - 1) != Interval{};
   };
-  if (std::ranges::none_of(problem.atoms, has_domain)) return;
+  if (std::ranges::none_of(problem.atoms, has_domain)) {
+    if (!problem.atoms.empty()) avoid_overflow(region, context);
+    return;
+  }
   LinearProgram lp(region.lp_columns(), context);
   region.add_rows_to(lp);
   region.confine(lp.box(), region.inner);
@@ -74,6 +79,7 @@ void sample_atoms(Region& region, LpContext context) {
     }
   }
   region.inner = total;
+  avoid_overflow(region, context);
   if (std::ranges::none_of(problem.atoms, is_foreign)) return;
   for (const Point& vertex : vertices) {
     for (const double share : {0.3, 0.65, 0.99}) {

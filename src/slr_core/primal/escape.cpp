@@ -61,9 +61,20 @@ EscapeSearch::EscapeSearch(const Model& model, Incumbent& incumbent, LpContext c
       context_(context) {}
 
 Limits EscapeSearch::run() {
+  limits_ = {};
   start_ = incumbent_.best().x;
   back_away_from_zeros();
-  limits_ = {};
+  try_all_paths();
+  // From a point that is all but at an end, every step is lost in rounding.
+  const Solution inner = incumbent_.assess(model_.region->inner);
+  if (!limits_.unbounded && inner.found() && incumbent_.best().size > kLoose * (inner.size + 1)) {
+    start_ = inner.x;
+    try_all_paths();
+  }
+  return limits_;
+}
+
+void EscapeSearch::try_all_paths() {
   const std::vector<double> forms = function_.forms_at(start_);
   std::vector<double> gradient(forms.size());
   gradient_ = {};
@@ -75,13 +86,14 @@ Limits EscapeSearch::run() {
   }
   if (!model_.region->bounded()) try_rays();
   try_zeros();
-  return limits_;
 }
 
 // A path that starts next to its end is too short to say anything.
 void EscapeSearch::back_away_from_zeros() {
   for (const Ratio& ratio : model_.ratios) {
-    if (!ratio.may_vanish() || ratio.denominator.value(start_) > 100 * ratio.near_zero) continue;
+    if (!ratio.may_vanish() || model_.region->has_atoms(ratio.denominator) ||
+        ratio.denominator.value(start_) > 100 * ratio.near_zero)
+      continue;
     lp_.start_from(start_, 1);
     const std::optional<Point> step = lp_.minimise(ratio.denominator.times(-1));
     if (!step) continue;
@@ -110,7 +122,9 @@ void EscapeSearch::try_rays() {
     for (const Affine& gradient : constraint_gradients_)
       lp_.require_change(gradient, Interval::at_most(0));
     try_path(gradient_, kInf);
+    try_path(model_.sums[0].linear, kInf);
   }
+  try_without_objective_atoms();
   for (int i = 0; i < std::min(model_.ratio_count(), kMostRatios); ++i) {
     const Ratio& ratio = model_.ratios[i];
     lp_.start_with_rays();
@@ -125,6 +139,29 @@ void EscapeSearch::try_rays() {
   }
 }
 
+// Other terms of the objective may rise along the rays so far, and hide one that falls.
+void EscapeSearch::try_without_objective_atoms() {
+  const Region& region = *model_.region;
+  const std::vector<AtomUse>& uses = model_.sums.front().atom_uses;
+  for (int spared = -1;
+       !uses.empty() && spared < std::min<int>(static_cast<int>(uses.size()), kMostRatios);
+       ++spared) {
+    lp_.start_with_rays();
+    for (const Affine& gradient : constraint_gradients_)
+      lp_.require_change(gradient, Interval::at_most(0));
+    for (const AtomUse& use : uses) {
+      if (spared >= 0 && use.atom == uses[spared].atom) continue;
+      for (const Affine& argument : region.atom_arguments[use.atom])
+        lp_.require_change(argument, Interval::at(0));
+    }
+    try_path(gradient_, kInf);
+    // Far out, the spared atom's slope is lost beside the others.
+    if (spared < 0 || region.atom_arguments[uses[spared].atom].empty()) continue;
+    for (const double sign : {1.0, -1.0})
+      try_path(region.atom_arguments[uses[spared].atom].front().times(sign), kInf);
+  }
+}
+
 void EscapeSearch::try_zeros() {
   int tried = 0;
   for (int i = 0; i < model_.ratio_count() && tried < kMostRatios; ++i) {
@@ -134,6 +171,10 @@ void EscapeSearch::try_zeros() {
         ratio.numerator.range(model_.region->box).lo > 0)
       continue;
     ++tried;
+    if (model_.region->has_atoms(ratio.denominator)) {
+      try_pole(ratio.denominator);
+      continue;
+    }
     lp_.start_from(start_, model_.region->bounded() ? 1 : 16);
     lp_.require_change(ratio.denominator, Interval::at(-ratio.denominator.value(start_)));
     try_path(ratio.numerator, 1);
@@ -193,11 +234,16 @@ void EscapeSearch::try_path(const Affine& objective, double end) {
 void EscapeSearch::moderate() {
   const Region& region = *model_.region;
   const Point x = incumbent_.best().x;
+  // A far bound that has been kept counts as none here.
+  const auto is_open = [&](int j) {
+    return !region.box[j].finite() || ((region.trust.all || region.trust.variables.contains(j)) &&
+                                       region.box[j].width() > kFar);
+  };
+  const auto size = [&](int j) { return region.box[j].finite() ? 1 : region.extent(j, 0); };
   const auto reach = [&](const Point& point) {
     double most = 0;
-    for (const auto [j, value] : point) {
-      if (!region.box[j].finite()) most = std::max(most, std::abs(value) / region.extent(j, 0));
-    }
+    for (const auto [j, value] : point)
+      most = std::max(most, is_open(j) ? std::abs(value) / size(j) : 0);
     return most;
   };
   if (reach(x) <= kLoose) return;
@@ -208,11 +254,10 @@ void EscapeSearch::moderate() {
     const double value = entry(x, j);
     if (j >= region.variables || region.problem->is_integer(j)) {
       lp.box().set(j, Interval::at(value));
-    } else if (!region.box[j].finite()) {
-      lp.box().narrow(j, value > 0   ? Interval::at_least(0)
-                         : value < 0 ? Interval::at_most(0)
-                                     : Interval::at(0));
-      distance.add((value > 0 ? 1 : -1) / region.extent(j, 0), j);
+    } else if (is_open(j)) {
+      const double nearest = region.box[j].clamp(0);
+      lp.box().set(j, {value < nearest ? -kInf : nearest, value > nearest ? kInf : nearest});
+      distance.add((value > nearest ? 1 : -1) / size(j), j);
     }
   }
   const auto hold = [&](const Affine& form, bool exactly) {

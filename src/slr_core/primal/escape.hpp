@@ -40,7 +40,9 @@ class EscapeSearch {
 
  private:
   void back_away_from_zeros();
+  void try_all_paths();
   void try_rays();
+  void try_without_objective_atoms();
   void try_zeros();
   void hold_other_forms(int ratio);
   void try_path(const Affine& objective, double end);

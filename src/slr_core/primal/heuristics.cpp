@@ -19,10 +19,16 @@ void Heuristics::offer(const Point& x) {
   if (only_runs_farther(x)) return;
   bool near_limit = false;
   bool near_corner = false;  // where a numerator vanishes too, and any point has a better neighbour
+  const Region& region = *model_.region;
+  const bool needs_atoms =
+      region.columns() > region.variables && std::ranges::any_of(model_.ratios, &Ratio::may_vanish);
+  const Point point = needs_atoms ? region.with_atoms(x) : Point{};
   for (const Ratio& ratio : model_.ratios) {
-    if (!ratio.may_vanish() || ratio.denominator.value(x) > ratio.near_zero) continue;
+    if (!ratio.may_vanish() ||
+        !(ratio.denominator.value(needs_atoms ? point : x) <= ratio.near_zero))
+      continue;
     near_limit = true;
-    near_corner |= std::abs(ratio.numerator.value(x)) <=
+    near_corner |= std::abs(ratio.numerator.value(needs_atoms ? point : x)) <=
                    kNearZero * ratio.numerator.size(model_.region->inner);
   }
   // Integer points cannot be walked to, and a point that is far better must not be passed over.
@@ -96,7 +102,7 @@ void Heuristics::explore(const Point& x) {
 }
 
 void Heuristics::moderate() {
-  if (!incumbent_.best().found() || model_.region->bounded()) return;
+  if (!incumbent_.best().found()) return;
   const Point before = incumbent_.best().x;
   get(escapes_).moderate();
   if (!combine(1, before, -1, incumbent_.best().x).empty())

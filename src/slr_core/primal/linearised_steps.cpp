@@ -4,6 +4,7 @@ namespace slr {
 namespace {
 
 constexpr int kRepairSteps = 12;
+constexpr int kGreedySteps = 4;
 constexpr int kDescentSteps = 60;
 constexpr double kLeastRadius = 1e-8;  // of the extents
 constexpr double kLeastGain = 1e-4;    // of the tolerance
@@ -64,6 +65,25 @@ std::optional<Point> LinearisedSteps::step_from(const Point& x, const Linearisat
   return next;
 }
 
+// The objective pulls a step to the corners of its box, and at a kink each step then undoes the
+// last.
+std::optional<Point> LinearisedSteps::shortest_step_from(const Point& x,
+                                                         const Linearisation& linear,
+                                                         double radius) {
+  lp_.start_from(x, radius);
+  Point violation;
+  for (const Row& row : linear.rows) {
+    // A little beyond an inequality's limit, since it bends.
+    const double needed = row.change.clamp(0);
+    lp_.require_change(row.gradient, intersect(row.change, row.change.width() > std::abs(needed)
+                                                               ? row.change + 0.5 * needed
+                                                               : row.change));
+    violation = combine(1, violation, -needed, row.gradient.terms);
+  }
+  const std::optional<Point> step = lp_.minimise(lp_.move_only_against(violation, x));
+  return step ? std::optional(combine(1, x, 1, *step)) : std::nullopt;
+}
+
 // No shorter step can mend the worst of the linearised violations.
 double LinearisedSteps::least_radius(const Point& x, const Linearisation& linear) const {
   double radius = 0;
@@ -83,11 +103,13 @@ double LinearisedSteps::least_radius(const Point& x, const Linearisation& linear
 
 Solution LinearisedSteps::restore_feasibility(Point x) {
   // An LP's rounding leaves traces of variables that should be 0.
-  Point clean = x;
-  std::erase_if(clean, [&](Term term) {
-    return std::abs(term.value) <= kNoise * region_.extent(term.column, 0);
-  });
-  if (clean.size() < x.size()) {
+  Point clean = combine(1, region_.origin, 1, x);
+  double largest = 0;
+  for (const Term term : clean) largest = std::max(largest, std::abs(term.value));
+  if (std::erase_if(clean, [&](Term term) {
+        return std::abs(term.value) <= kNoise * std::max(largest, region_.extent(term.column, 0));
+      }) > 0) {
+    clean = combine(1, clean, -1, region_.origin);
     if (Solution solution = incumbent_.assess(std::move(clean)); solution.found()) return solution;
   }
   Point last = x;
@@ -102,8 +124,9 @@ Solution LinearisedSteps::restore_feasibility(Point x) {
     std::optional<Point> next;
     double radius = 3 * least_radius(x, *linear);
     if (radius == 0) break;
+    if (k >= kGreedySteps && k % 2 == 0) next = shortest_step_from(x, *linear, 4 * radius);
     for (int attempt = 0; attempt < 5 && !next && radius < 16; ++attempt) {
-      next = step_from(x, *linear, radius, attempt > 1 && radius < kNearZero);
+      next = step_from(x, *linear, radius, attempt > 0 && k + attempt > 1);
       radius *= 16;
     }
     if (!next) break;

@@ -34,6 +34,8 @@ class LinearisedSteps {
   [[nodiscard]] std::optional<Linearisation> linearise_at(const Point& x) const;
   std::optional<Point> step_from(const Point& x, const Linearisation& linear, double radius,
                                  bool forgiving = false);
+  std::optional<Point> shortest_step_from(const Point& x, const Linearisation& linear,
+                                          double radius);
   [[nodiscard]] double least_radius(const Point& x, const Linearisation& linear) const;
   Solution restore_feasibility(Point x);
 

@@ -1,5 +1,7 @@
 #include "primal/step_lp.hpp"
 
+#include "presolve/big_m.hpp"
+
 namespace slr {
 
 namespace {
@@ -55,7 +57,9 @@ void StepLp::start_from(const Point& x, double radius, bool forgiving) {
     const double slack = excess > 0 || forgiving ? rounding(row, x) : 0;
     Interval change{row.bounds.lo - value, row.bounds.hi - value};
     if (forgiving) {
-      change = change + Interval::around(0, 2 * slack);
+      const double limit = row.expression.value(combine(-1, region_.origin, 0, {}));
+      const bool own_limit = !is_big_m(row.expression.pieces.front().row, *region_.problem);
+      change = change + Interval::around(0, 2 * slack + (own_limit ? kNoise * std::abs(limit) : 0));
     } else if (row.bounds.fixed()) {
       if (excess <= slack) change = Interval::at(0);  // no step could do better
     } else {
@@ -75,6 +79,16 @@ void StepLp::start_with_rays() {
   for (int index = first_row_; const Constraint& row : region_.rows) {
     lp_.rewrite_row(index++, {}, row.bounds);
   }
+}
+
+Affine StepLp::move_only_against(const Point& gradient, const Point& x) {
+  Affine length;
+  for (const auto [j, slope] : gradient) {
+    if (j >= region_.variables) break;
+    lp_.box().narrow(j, slope > 0 ? Interval::at_most(0) : Interval::at_least(0));
+    length.add((slope > 0 ? -1 : 1) / region_.extent(j, entry(x, j)), j);
+  }
+  return length;
 }
 
 void StepLp::require_change(const Affine& expression, Interval range) {

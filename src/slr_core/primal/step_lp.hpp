@@ -16,8 +16,9 @@ class StepLp {
   // Steps into the region of at most `radius` times each variable's extent. Integers stay put.
   // With `forgiving`, the rows may be missed by as much as rounding the point needs.
   void start_from(const Point& x, double radius, bool forgiving = false);
-  // Fixes a variable until the next start.
-  void hold(int variable) { lp_.box().set(variable, Interval::at(0)); }
+  // Until the next start, lets each variable move only against the gradient. Returns the length of
+  // such a step.
+  Affine move_only_against(const Point& gradient, const Point& x);
   // By how much x misses a row of the region, beyond what rounding it needs.
   [[nodiscard]] double miss(const Constraint& row, const Point& x) const;
   // Directions in which the region is unbounded.

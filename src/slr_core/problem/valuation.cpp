@@ -49,7 +49,7 @@ void Valuation::add_atom(const Atom& atom, std::vector<double>& arguments,
   }
   result.sway = std::abs(result.value);
   // A result of 0 may be an underflow, unless the function is exactly 0 there.
-  result.error = kUlp * result.sway;
+  result.error = traits.kinked && problem_.stated == nullptr ? 0 : kUlp * result.sway;
   const bool flat = result.sway < kTiny &&
                     std::ranges::all_of(slopes, [](double g) { return std::abs(g) < kTiny; });
   if (flat && !traits.foreign && image_nearby().magnitude() > 0) result.error = kTiny;
@@ -67,7 +67,7 @@ void Valuation::add_atom(const Atom& atom, std::vector<double>& arguments,
 
 void Valuation::check_denominator(const Number& bottom) {
   const double size = problem_.positive_denominators ? bottom.value : std::abs(bottom.value);
-  if (size > 2 * kPointRounding * bottom.sway + bottom.error) return;
+  if (size > kValueError * bottom.sway + bottom.error) return;
   const bool underflow = bottom.error > 0 && bottom.size < kUnderflow;
   worsen(underflow || !std::isfinite(bottom.sway) ? State::kBeyondDoubles : State::kUndefined);
 }
