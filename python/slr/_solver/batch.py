@@ -156,6 +156,7 @@ def _not_finished(solver: Solver) -> Result:
     return result_from(
         {
             "fault": None,
+            "obstacle": None,
             "status": "interrupted",
             "x": None,
             "fun": worst,

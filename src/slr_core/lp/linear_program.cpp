@@ -51,6 +51,15 @@ int LinearProgram::add_column(Interval bounds, double typical_size) {
   return column;
 }
 
+void LinearProgram::suggest_size(int column, double size) {
+  if (data_.box[column].finite() || !(size > kLoose * data_.typical_size(column) && size < kInf))
+    return;
+  Point& sizes = data_.typical_sizes;
+  auto place = std::ranges::lower_bound(sizes, column, {}, &Term::column);
+  if (place == sizes.end() || place->column != column) place = sizes.insert(place, {column, 0});
+  place->value = size;
+}
+
 int LinearProgram::add_row(Affine expression, Interval bounds, RowKind kind) {
   LpRow row{std::move(expression), bounds, kind};
   if (!has_finite_terms(row.expression) || !(bounds.lo < kInf && bounds.hi > -kInf)) {

@@ -55,6 +55,8 @@ class LinearProgram {
 
   // `typical_size` scales the column while its bounds are infinite.
   int add_column(Interval bounds = {}, double typical_size = 0);
+  // Says how large a column is at good points, which matters while its bounds are infinite.
+  void suggest_size(int column, double size);
   int add_row(Affine expression, Interval bounds, RowKind kind = RowKind::kKept);
   // Gives a row new bounds, and new values for its last terms, which must be in added columns.
   // A row with a coefficient that is not finite becomes void.

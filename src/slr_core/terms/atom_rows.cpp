@@ -433,7 +433,7 @@ std::vector<double> AtomRows::arguments_at(const Item& item, const Point& point)
 void AtomRows::cut_at(const Point& x) {
   const Point point = nested_ ? region_.with_atoms(x) : x;
   for (Item& item : items_) {
-    if (!item.has_tangents) continue;
+    if (!item.has_tangents && lp_.box()[item.column].finite()) continue;
     std::vector<double> at = arguments_at(item, point);
     slopes_.resize(at.size());
     const double value = item.function->value(at, slopes_);
@@ -441,8 +441,15 @@ void AtomRows::cut_at(const Point& x) {
         std::ranges::all_of(slopes_, [](double g) { return std::isfinite(g); })) {
       item.anchor = at;
       item.anchor_size = std::abs(value);
+      lp_.suggest_size(item.column, item.anchor_size);
+      for (const Argument& argument : item.arguments) {
+        if (argument.column >= 0)
+          lp_.suggest_size(
+              argument.column,
+              std::abs((argument.form->value(point) - argument.offset.middle()) / argument.scale));
+      }
     }
-    add_tangent(item, std::move(at), 0);
+    if (item.has_tangents) add_tangent(item, std::move(at), 0);
   }
 }
 
