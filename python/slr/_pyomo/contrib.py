@@ -97,14 +97,16 @@ class _Loader(SolutionLoader):  # type: ignore[misc]
             duals = self._solved().duals()
         except ValueError as error:
             raise errors.NoDualsError(str(error)) from None
-        return duals if cons_to_load is None else {c: duals[c] for c in cons_to_load}
+        return duals if cons_to_load is None else {c: duals[c] for c in cons_to_load if c in duals}
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
         try:
             costs = self._solved().reduced_costs()
         except ValueError as error:
             raise errors.NoReducedCostsError(str(error)) from None
-        return costs if vars_to_load is None else ComponentMap((v, costs[v]) for v in vars_to_load)
+        if vars_to_load is None:
+            return costs
+        return ComponentMap((v, costs[v]) for v in vars_to_load if v in costs)
 
     def load_import_suffixes(self) -> None:
         try:

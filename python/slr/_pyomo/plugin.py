@@ -95,7 +95,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
             _load(model, results)
         if report_timing:
             print(f"      {run.translation_seconds:6.2f} seconds required for presolve")
-            print(f"      {run.result.time:6.2f} seconds required for solver")
+            print(f"      {run.search_seconds:6.2f} seconds required for solver")
             print(f"      {time.perf_counter() - solved:6.2f} seconds required for postsolve")
         return results
 
@@ -106,7 +106,7 @@ def _report(model: Any, run: Run) -> Any:
     solver.name = "slr"
     solver.status, solver.termination_condition = _OUTCOMES[result.status]
     solver.message = solver.termination_message = f"{result.status}: {result.message}"
-    solver.time = solver.wallclock_time = result.time
+    solver.time = solver.wallclock_time = run.search_seconds
     solver.statistics.branch_and_bound.number_of_bounded_subproblems = result.nodes
     problem.name = model.name
     problem.number_of_variables = len(translation.variables.columns)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import logging
+import math
 import re
 import time
 from collections.abc import Mapping, Sequence
@@ -15,6 +16,8 @@ import slr
 from slr._pyomo.translation import Translation
 from slr._result import Progress, Status
 from slr._result.progress import ProgressLog
+
+_EMPTY = Status.INFEASIBLE, Status.PRECISION_LIMIT
 
 
 def version() -> tuple[int, ...]:
@@ -35,13 +38,9 @@ class Run:
         self, block: Any, options: Mapping[str, Any], streams: Sequence[TextIO], warmstart: bool
     ) -> None:
         start, chosen = time.perf_counter(), dict(options)
-        self.translation = translation = Translation(block, chosen.pop("denominators", "nonzero"))
+        denominators = chosen.pop("denominators", "nonzero")
+        self.translation = translation = Translation(block, denominators)
         self.translation_seconds = time.perf_counter() - start
-        if warmstart:
-            chosen["x0"] = translation.variables.start()
-        elif translation.variables.fixed:
-            # If they were fixed at a solution, the region may be little more than that point.
-            chosen.setdefault("x0", translation.variables.start())
         logs, callback = [ProgressLog(stream) for stream in streams], chosen.get("callback")
 
         def watch(progress: Progress) -> object:
@@ -49,7 +48,17 @@ class Run:
                 log.update(progress)
             return callback is not None and callback(progress)
 
-        self.result = translation.model.solve(**({**chosen, "callback": watch} if logs else chosen))
+        if logs:
+            chosen["callback"] = watch
+        # Variables that are fixed at a solution may leave little more than that point, or, by
+        # rounding, a region that is empty until its constraints give way.
+        has_fixed = bool(translation.variables.fixed)
+        x0 = {"x0": translation.start()} if warmstart or has_fixed else {}
+        self.result = translation.model.solve(**(x0 | chosen))
+        is_empty = self.result.x is None and self.result.status in _EMPTY
+        if is_empty and has_fixed and translation.conflict is None:
+            self._try_widened(Translation(block, denominators, widen=True), chosen)
+        self.search_seconds = time.perf_counter() - start - self.translation_seconds
         if self.result.status is Status.INFEASIBLE:
             reason = f": {translation.conflict}" if translation.conflict else ""
             message = f"No point meets the constraints{reason}."
@@ -57,17 +66,25 @@ class Run:
         for log in logs:
             log.finish(self.result)
 
+    def _try_widened(self, translation: Translation, options: dict[str, Any]) -> None:
+        options.pop("x0", None)
+        if options.get("time_limit") is not None:
+            options["time_limit"] = max(options["time_limit"] - self.result.time, 0)
+        result = translation.model.solve(**options)
+        if result.x is not None:
+            self.translation, self.result = translation, result
+
     def values(self) -> Any:
         """The best point, as a map from the free variables that the problem uses."""
         return self._by_variable(self.result.x)
 
     def duals(self) -> dict[Any, float]:
-        """The slope of the optimum in each constraint's limit. Raises ValueError without any."""
+        """The slope of the optimum in each limit, unless it is infinite. ValueError if none fit."""
         duals = dict.fromkeys(self.translation.constraints, 0.0)
         for rows, slopes in zip(self.translation.rows.values(), self.result._duals(), strict=True):
             for constraint, slope in zip(rows.constraints, slopes.values.tolist(), strict=True):
                 duals[constraint] += slope
-        return duals
+        return {constraint: dual for constraint, dual in duals.items() if not math.isnan(dual)}
 
     def reduced_costs(self) -> Any:
         """The same for the bounds of the free variables."""
@@ -76,4 +93,4 @@ class Run:
 
     def _by_variable(self, values: Any) -> Any:
         pairs = zip(self.translation.variables.owners, values.tolist(), strict=True)
-        return ComponentMap((owner, value) for owner, value in pairs if owner is not None)
+        return ComponentMap(p for p in pairs if p[0] is not None and not math.isnan(p[1]))

@@ -17,20 +17,24 @@ _SHORT = 4
 class Sum:
     """weights @ columns + constant, where the constant is known to within `error`.
 
+    `given` is the part of the constant that would be there if no variable were fixed.
+
     `links` holds other sums, with factors, whose columns are still to be added to `weights`.
     Copying them at once would make a recurrence such as s = 0.9 * s + x[i] take quadratic time.
     """
 
-    __slots__ = ("constant", "depth", "error", "links", "weights", "width", "work")
+    __slots__ = ("constant", "depth", "error", "given", "links", "weights", "width", "work")
 
     def __init__(
         self,
         weights: dict[int, float],
         constant: float = 0.0,
         error: float = 0.0,
+        given: float = 0.0,
         links: dict[Sum, float] | None = None,
     ) -> None:
-        self.weights, self.constant, self.error, self.links = weights, constant, error, links or {}
+        self.weights, self.links = weights, links or {}
+        self.constant, self.error, self.given = constant, error, given
         # Lower estimates of the columns and of the work to gather them, kept in proportion.
         self.width = self.work = len(weights)
         self.depth = 0
@@ -44,6 +48,10 @@ class Sum:
     @property
     def is_constant(self) -> bool:
         return not (self.weights or self.links)
+
+    @property
+    def is_given(self) -> bool:
+        return self.given == self.constant
 
     def gathered(self) -> Sum:
         """This sum, now without links or zero weights."""
@@ -67,12 +75,13 @@ class Sum:
 
 def number(value: float) -> Sum:
     """A number of the data. A whole one is taken to be exact."""
-    return Sum({}, value, _error_of(value, 0.0))
+    return Sum({}, value, _error_of(value, 0.0), value)
 
 
-def measured(value: float) -> Sum:
-    """A number that is rounded even if it is whole, such as a continuous variable's value."""
-    return Sum({}, value, _ROUNDING * abs(value))
+def fixed_value(value: float, is_integer: bool) -> Sum:
+    """A continuous variable's value is rounded even if it is whole."""
+    is_exact = is_integer or not math.isfinite(value)
+    return Sum({}, value, 0.0 if is_exact else _ROUNDING * abs(value))
 
 
 def total(parts: Sequence[Sum], weights: dict[int, float] | None = None) -> Sum:
@@ -82,7 +91,8 @@ def total(parts: Sequence[Sum], weights: dict[int, float] | None = None) -> Sum:
     for part in parts:
         _include(weights, links, part, 1.0)
     constant = evaluated(math.fsum, [part.constant for part in parts])
-    return Sum(weights, constant, _error_of(constant, sum(part.error for part in parts)), links)
+    error = _error_of(constant, sum(part.error for part in parts))
+    return Sum(weights, constant, error, evaluated(math.fsum, [p.given for p in parts]), links)
 
 
 def scaled(part: Sum, factor: Sum) -> Sum:
@@ -90,11 +100,12 @@ def scaled(part: Sum, factor: Sum) -> Sum:
     weights: dict[int, float] = {}
     links: dict[Sum, float] = {}
     _include(weights, links, part, factor.constant)
-    if not (part.constant or part.error or part.is_constant):
+    if not (part.constant or part.error or part.given or part.is_constant):
         return Sum(weights, links=links)
     constant = part.constant * factor.constant
     inherited = abs(factor.constant) * part.error + abs(part.constant) * factor.error
-    return Sum(weights, constant, _error_of(constant, inherited), links)
+    given = part.given * factor.given if part.is_given or factor.is_given else 0.0
+    return Sum(weights, constant, _error_of(constant, inherited), given, links)
 
 
 def folded(function: Callable[..., float], operands: Sequence[Sum]) -> Sum:
@@ -108,7 +119,8 @@ def folded(function: Callable[..., float], operands: Sequence[Sum]) -> Sum:
             inherited += max((abs(v - value) for v in values if math.isfinite(v)), default=0.0)
     if math.isnan(value) and operands and 0 < abs(point[0]) <= operands[0].error:
         return folded(function, [Sum({}, 0.0, operands[0].error), *operands[1:]])
-    return Sum({}, value, _error_of(value, inherited))
+    given = value if all(operand.is_given for operand in operands) else 0.0
+    return Sum({}, value, _error_of(value, inherited), given)
 
 
 def evaluated(function: Callable[..., float], *arguments: object) -> float:

@@ -15,12 +15,15 @@ import pyomo.core as pyo
 from pyomo.core.base.component import ActiveComponent
 
 from slr._model import Model
+from slr._problem import Vector
 from slr._pyomo.reader import Reader, UnsupportedError, quoted
 from slr._pyomo.sums import Sum, require_finite
 from slr._pyomo.terms import BATCH, Arrays
 from slr._pyomo.variables import LIMIT_TOLERANCE, first_fixing_conflict
 
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
+# The share of its limit by which a widened constraint gives way.
+_WIDENING = LIMIT_TOLERANCE / 5
 # Any other kind of active component would restrict the problem in a way that we would miss.
 _UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
 
@@ -41,16 +44,19 @@ class Translation:
     """`model` says what the Pyomo `block` says.
 
     `conflict` says why, if the fixed values alone make it infeasible. `rows` holds the block's
-    constraints under the names that their arrays have in `model`.
+    constraints by kind and relation, as they are in `model`. With `widen`, each constraint whose
+    constants are rounded gives way by a part of its tolerance.
     """
 
-    def __init__(self, block: Any, denominators: Literal["nonzero", "positive"]) -> None:
+    def __init__(
+        self, block: Any, denominators: Literal["nonzero", "positive"], *, widen: bool = False
+    ) -> None:
         _check_components(block)
         self.model = Model(denominators=denominators)
         self.objective = _active_objective(block)
         self.constraints = list(block.component_data_objects(pyo.Constraint, active=True))
-        self.rows: dict[str, Rows] = defaultdict(Rows)
-        self._reader = Reader()
+        self.rows: dict[tuple[str, str], Rows] = defaultdict(Rows)
+        self._reader, self._widen = Reader(), widen
         self.variables = self._reader.variables
 
         every_variable = block.component_data_objects(pyo.Var, active=True)
@@ -61,6 +67,18 @@ class Translation:
     @property
     def is_maximizing(self) -> bool:
         return self.objective is not None and not self.objective.is_minimizing()
+
+    def start(self) -> Vector:
+        """The variables' values. Bounds have no tolerance, so the point is moved into new ones."""
+        point = self.variables.start()
+        for (kind, relation), rows in self.rows.items():
+            if kind != "bound":
+                continue
+            for body, limit in zip(rows.bodies, rows.limits, strict=True):
+                ((column, sign),) = body.weights.items()
+                if not _holds(relation, limit - sign * point[column], 0.0):
+                    point[column] = sign * limit
+        return point
 
     def _read(self) -> Sum:
         """Sort the constraints into `rows`, and return the objective."""
@@ -99,8 +117,10 @@ class Translation:
         if is_unlimited and not math.isnan(body.constant):
             return
         require_finite([Sum(weights, 0.0 if math.isinf(room) else room)])
+        # The limit that the core would see if no variable were fixed.
+        scale = abs(limit.constant - body.given) if error else 0.0
         if math.isinf(room) or not weights:
-            allowed = error + LIMIT_TOLERANCE * abs(limit.constant) if error else 0.0
+            allowed = error + LIMIT_TOLERANCE * scale
             if not _holds(relation, room, allowed if math.isfinite(room) else 0.0):
                 self.conflict = self.conflict or (
                     f"the constraint {constraint.name} is fixed at "
@@ -108,19 +128,29 @@ class Translation:
                 )
             return
 
+        if self._widen and error:
+            slack = error + _WIDENING * scale
+            if relation != "<=":
+                self._append(constraint, weights, ">=", room - slack)
+            if relation != ">=":
+                self._append(constraint, weights, "<=", room + slack)
+            return
         # The core's tolerance is a share of the limit. Where the move would cancel that, a column
         # with equal bounds holds the constant, and the limit stays large enough for the rounding.
-        size = error / LIMIT_TOLERANCE
-        if self.variables.fixed and error:
-            size = max(size, abs(limit.constant))
+        size = max(scale, error / LIMIT_TOLERANCE)
         if abs(room) < size / 2:
-            size = math.copysign(size, limit.constant)
+            size = math.copysign(size, limit.constant - body.given)
             weights = {**weights, self.variables.constant_column(size - room): 1.0}
             room = size
-        rows = self.rows[f"{_kind(weights)} {relation}"]
+        self._append(constraint, weights, relation, room)
+
+    def _append(
+        self, constraint: Any, weights: dict[int, float], relation: str, limit: float
+    ) -> None:
+        rows = self.rows[_kind(weights), relation]
         rows.constraints.append(constraint)
         rows.bodies.append(Sum(weights))
-        rows.limits.append(room)
+        rows.limits.append(limit)
 
     def _build(self, goal: Sum) -> None:
         variables = self.variables
@@ -143,8 +173,8 @@ class Translation:
             with _blaming(batch.source):
                 arrays.add(batch)
         optimize(arrays.vector([goal])[0])
-        for name, rows in self.rows.items():
-            compare = _RELATIONS[name[-2:]]
+        for (kind, relation), rows in self.rows.items():
+            name, compare = f"{kind} {relation}", _RELATIONS[relation]
             self.model.add(compare(arrays.vector(rows.bodies), np.array(rows.limits)), name=name)
             self.model._label(name, rows.name)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from slr._problem import Vector
-from slr._pyomo.sums import Sum, measured, number
+from slr._pyomo.sums import Sum, fixed_value
 
 # A constraint or a bound may be missed by this share of its limit, as in the core.
 LIMIT_TOLERANCE = 1e-9
@@ -74,8 +74,8 @@ class Variables:
             lower, upper = _bounds(variable)
             value = min(max(value, lower), upper)
             if variable.is_integer():
-                return number(float(round(value)))
-        return measured(value) if math.isfinite(value) else number(value)
+                return fixed_value(float(round(value)), is_integer=True)
+        return fixed_value(value, is_integer=False)
 
 
 def first_fixing_conflict(variables: Iterable[Any]) -> str | None:

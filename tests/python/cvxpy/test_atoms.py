@@ -37,7 +37,7 @@ NONLINEAR = """
     x**3; x**-2; x**1.7; cp.power(x, 0.3, approx=False); cp.inv_pos(x); 2**x; cp.pos(x - y)
     cp.neg(x - y); cp.scalene(x - y, 2, 3); cp.maximum(x, X, 0.5); cp.minimum(A, x); cp.loggamma(x)
     cp.rel_entr(x, y); cp.rel_entr(np.arange(3), y); cp.kl_div(x, 2); cp.kl_div(s, y)
-    cp.log_normcdf(x); cp.nlp.sinh(x); cp.nlp.tanh(x)
+    cp.log_normcdf(x); cp.nlp.sinh(x); cp.nlp.tanh(x); cp.nlp.asinh(x); cp.nlp.atanh(x)
     cp.max(X); cp.max(X, axis=0); cp.min(T, axis=(0, 2), keepdims=True); cp.ptp(X, axis=1)
     cp.norm(x); cp.norm(X, "fro"); cp.norm(X, 2, axis=0); cp.norm(X - 0.5, 1); cp.norm(x - y, "inf")
     cp.norm1(X - 0.5, axis=1); cp.pnorm(x - y, 3); cp.pnorm(x, 0.5); cp.harmonic_mean(x); cp.tv(X)

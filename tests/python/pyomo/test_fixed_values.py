@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.opt import TerminationCondition as Termination
-from pyomo_models import outcome, single, solve
+from pyomo_models import outcome, single, solve, with_suffixes
 
 
 def constrained(rule, x, y, z=(0, 1), domain=pyo.Reals):
@@ -34,6 +34,7 @@ def constrained(rule, x, y, z=(0, 1), domain=pyo.Reals):
         (lambda x, y, z: x + y + z**2 <= 0.3, 0.1, 0.2),
         (lambda x, y, z: x + z + 0.1 <= y, 1e8 + 0.2, 1e8 + 0.3 - 1e-8),
         (lambda x, y, z: x + y + z == 1.8, 0.1, 0.7),
+        (lambda x, y, z: 2 * (x + y - 0.3) <= 0, 0.1, 0.2 + 1e-10),
         (lambda x, y, z: x * pyo.log(x) + y + z <= 0, 0, 0),
     ],
 )
@@ -52,6 +53,7 @@ def test_a_conflict_of_rounding_is_none(rule, x, y, domain):
         (lambda x, y, z: x + y + z == 0.3, 0.1, 0.2 + 1e-7),
         (lambda x, y, z: x + z <= y, 1e9 + 1e-3, 1e9),
         (lambda x, y, z: x + y + z**2 <= 0.3, 0.1, 0.2 + 1e-6),
+        (lambda x, y, z: (x - 1e6) * (y - 1e6) <= 0, 1e6 + 0.5, 1e6 + 0.5),
         (lambda x, y, z: pyo.floor(x) + y <= 0.5, 1, 0),
     ],
 )
@@ -63,6 +65,17 @@ def test_a_fixed_integer_buys_no_tolerance_from_a_big_m():
     m = constrained(lambda x, y, z: z + 1e12 * x <= 1e12 * y, 1, 1, z=(1e-6, 1))
     m.x.domain = m.y.domain = pyo.Binary
     assert outcome(m) == Termination.infeasible
+
+
+def test_equalities_that_disagree_by_rounding_leave_their_point():
+    m = with_suffixes(single(lambda x: x, bounds=(0, 1e4)))
+    m.y = pyo.Var()
+    m.y.fix(1.5)
+    m.first = pyo.Constraint(expr=2.21 * m.x + m.y == 2.21 * 5660.7 + 1.5 + 3e-8)
+    m.second = pyo.Constraint(expr=0.36 * m.x == 0.36 * 5660.7 - 2e-8)
+    assert outcome(m) == Termination.optimal
+    assert m.x.value == pytest.approx(5660.7, rel=1e-9)
+    assert 2.21 * m.dual[m.first] + 0.36 * m.dual[m.second] == pytest.approx(1)
 
 
 def test_a_conflict_of_fixed_values_is_named():
@@ -141,5 +154,8 @@ def test_solve_fix_and_solve_again(seed):
     best, variables = pyo.value(m.cost), [*m.x.values(), m.k]
     for j in rng.permutation(len(variables)):
         variables[j].fix()
+        for variable in variables:
+            if seed % 2 and not variable.fixed:
+                variable.value = None
         assert outcome(m) == Termination.optimal
         assert pyo.value(m.cost) == pytest.approx(best, abs=3e-6)

@@ -232,3 +232,10 @@ def test_without_an_optimum_duals_are_left_out_with_a_warning(caplog):
     assert outcome(m, warmstart=True, options={"node_limit": 0}) == Termination.maxEvaluations
     assert (len(m.solutions), len(m.dual), len(m.rc)) == (1, 0, 0)
     assert "slr has no duals" in caplog.text
+
+
+def test_an_infinite_slope_is_no_dual():
+    m = with_suffixes(single(lambda x: -pyo.sqrt(x), bounds=(0, 1)))
+    m.none = pyo.Constraint(expr=2 * m.x <= 0)
+    assert outcome(m) == Termination.optimal
+    assert m.none not in m.dual

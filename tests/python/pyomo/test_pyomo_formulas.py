@@ -28,6 +28,7 @@ FORMULAS = [
     lambda x: (x / (x + 1)) / (pyo.sqrt(x**2 + 1) / (6 - x)) * (x - 2) * (x - 4),
     lambda x: MaxExpression((1 / x, x - 2, 0.1)) + MinExpression((x, 3 / x)),
     lambda x: pyo.cosh(x - 2) + pyo.sinh(x - 3) * pyo.tanh(x - 1),
+    lambda x: pyo.asinh(x - 3) ** 2 + pyo.acosh(x + 1) - pyo.atanh(x / 6),
 ]
 
 
