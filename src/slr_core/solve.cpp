@@ -15,8 +15,8 @@ namespace {
 
 // While far bounds are waived, a search gets this many nodes to show progress, then twice as many.
 constexpr std::int64_t kTrialNodes = 200;
-constexpr std::int64_t kRoughNodes = 2000;  // for the sign of a denominator that can do without
-constexpr double kLeastProgress = 0.01;     // of the gap
+constexpr std::int64_t kRoughNodes = 300;  // for the sign of a denominator that can do without
+constexpr double kLeastProgress = 0.01;    // of the gap
 
 class Run {
  public:
@@ -173,7 +173,11 @@ class Run {
       if (bound == -kInf && model.open && !state_.limits.unbounded &&
           options_.settled_bound > -kInf) {
         Fault fault = missing_bound(model);
-        if (!outcome_.has_point) throw std::move(fault);
+        // A nested formula is rarely mended by one bound, and what was found is worth having.
+        const auto is_nested = [&](const Atom& atom) {
+          return atom.matrix.width > problem_.variables;
+        };
+        if (std::ranges::none_of(problem_.as_stated().atoms, is_nested)) throw std::move(fault);
         if (outcome_.fault.ratio.index < 0 && outcome_.fault.atom < 0)
           outcome_.fault = std::move(fault);
       }

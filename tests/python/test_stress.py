@@ -10,30 +10,11 @@ from tests.stress.checks import DECIDED, find_checks
 from tests.stress.formulas import Formulas
 
 CHECKS = find_checks()
-# Checks, or "check:variant", that the solver does not pass yet. The long run includes them.
-NOT_YET_PASSING = [
-    "big-m",
-    "disguised",
-    "homogeneous",
-    "integer-nonlinear",
-    "nested",
-    "nested-scip",
-    "open:priced",
-    "open:zero cut off",
-    "rounding",
-    "starts",
-    "trouble",
-]
 
 
 @pytest.mark.parametrize(
     ("name", "variant"),
-    [
-        (name, variant)
-        for name, (_, variants, _) in CHECKS.items()
-        for variant in variants
-        if name not in NOT_YET_PASSING and f"{name}:{variant}" not in NOT_YET_PASSING
-    ],
+    [(name, variant) for name, (_, variants, _) in CHECKS.items() for variant in variants],
 )
 def test_no_check_finds_a_fault(name, variant):
     check, _, seeds = CHECKS[name]

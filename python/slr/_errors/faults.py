@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from slr._core import Fault
     from slr._problem import Problem, Vector
 
+_MOST_SHOWN = 6  # entries of a point
+
 
 class DenominatorError(ValueError):
     """A denominator takes both signs in the region, or is zero throughout it.
@@ -81,6 +83,7 @@ def _denominator_error(fault: Fault, problem: Problem, names: Names) -> Denomina
     if point is not None:
         sign = "negative" if fault["negative"] else "zero"
         message += f", and is {sign} at {_describe_point(point, names)}"
+        message += " (see the error's `point`)" if point.size > _MOST_SHOWN else ""
     message += "."
     if np.isinf(problem.lower).all() and np.isinf(problem.upper).all():
         remedy = "bounds=(0, None)" if isinstance(names, IndexNames) else "lb=0"
@@ -92,8 +95,10 @@ def _denominator_error(fault: Fault, problem: Problem, names: Names) -> Denomina
 
 
 def _describe_point(point: Vector, names: Names) -> str:
-    shown = ", ".join(f"{names.variable(j)} = {v + 0.0:.6g}" for j, v in enumerate(point[:6]))
-    return shown if point.size <= 6 else f"{shown}, ... (see the error's `point`)"
+    shown = ", ".join(
+        f"{names.variable(j)} = {v + 0.0:.6g}" for j, v in enumerate(point[:_MOST_SHOWN])
+    )
+    return shown if point.size <= _MOST_SHOWN else f"{shown}, ..."
 
 
 def _missing_bound_message(fault: Fault, names: Names) -> str:

@@ -140,7 +140,11 @@ def result_from(outcome: Outcome, seconds: float, eps: float = 0, obstacle: str 
         found = "no feasible point was found" if x is None else "x and bound are the best known"
         cause = f"The search ended undecided: {obstacle}" if obstacle else _STOPS[status]
         message = f"{cause}; {found}."
-        if status is Status.PRECISION_LIMIT and not obstacle and abs(outcome["fun"]) > 1e6 * eps > 0:
+        if (
+            status is Status.PRECISION_LIMIT
+            and not obstacle
+            and abs(outcome["fun"]) > 1e6 * eps > 0
+        ):
             message += " For so large a value, use rel_eps."
     if status in (Status.OPTIMAL, Status.NOT_ATTAINED) and 0 < abs(outcome["fun"]) < eps:
         message += (

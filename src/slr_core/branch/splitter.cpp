@@ -15,8 +15,10 @@ Splitter::Splitter(const Region& region, RelaxedLp& relaxed)
 
 std::optional<Split> Splitter::choose(const Bounding& bounding, double gap, double cutoff) {
   const auto& [result, point, diagnosis] = bounding;
-  if (!result.solved() || result.bound == -kInf) return split_blindly(point);
-  const bool beyond_rounding = gap > 4 * result.noise;
+  if (!result.solved() || result.bound == -kInf) return split_blindly(point, gap);
+  // Rounding far above that of the bound itself comes from ranges that splitting will mend.
+  const bool beyond_rounding =
+      gap > 4 * result.noise || result.noise > 100 * kDistinct * (1 + std::abs(result.bound));
   const double needed = diagnosis.fractional.empty() ? kTelling : kTellingBesideIntegers;
   if (diagnosis.split_total > needed * gap ||
       (diagnosis.violates_constraint && diagnosis.fractional.empty())) {
@@ -34,7 +36,7 @@ std::optional<Split> Splitter::choose(const Bounding& bounding, double gap, doub
   if (!diagnosis.fractional.empty()) return choose_integer(bounding, cutoff);
   if (relaxed_.lp().sharpen()) return Split{};
   if (!beyond_rounding) return std::nullopt;
-  return diagnosis.cut_total > kTelling * gap ? Split{.blind = true} : split_blindly(point);
+  return diagnosis.cut_total > kTelling * gap ? Split{.blind = true} : split_blindly(point, gap);
 }
 
 // Halfway between the LP's point and the middle.
@@ -84,7 +86,7 @@ Split Splitter::choose_integer(const Bounding& bounding, double cutoff) {
 }
 
 // For when the LP has failed, or its point shows no fault, and yet the node is open.
-Split Splitter::split_blindly(const Point& point) const {
+Split Splitter::split_blindly(const Point& point, double gap) const {
   const Box& box = relaxed_.box();
   // Splitting integers ends by itself, and a value that counted as whole may not be.
   std::vector<std::pair<double, int>> integers;
@@ -101,7 +103,9 @@ Split Splitter::split_blindly(const Point& point) const {
   for (const auto& part : relaxed_.parts())
     std::ranges::copy(part->branching_columns(), std::back_inserter(columns));
   std::ranges::stable_sort(columns, std::greater{}, [&](int j) {
-    return box[j].finite() ? box[j].width() / (box[j].magnitude() + kTiny) : kInf;
+    if (box[j].finite()) return box[j].width() / (box[j].magnitude() + kTiny);
+    // Once there is a bound, an open range that starts far out is the least promising.
+    return gap == kInf ? kInf : 3 * kLoose / (kLoose + std::abs(box[j].clamp(0)));
   });
   for (const int column : columns) {
     if (std::optional<Split> split = split_column(column, point)) {

@@ -30,7 +30,7 @@ class Splitter {
   [[nodiscard]] std::optional<Split> split_column(int column, const Point& point) const;
   [[nodiscard]] Split split_integer(Term fractional) const;
   Split choose_integer(const Bounding& bounding, double cutoff);
-  [[nodiscard]] Split split_blindly(const Point& point) const;
+  [[nodiscard]] Split split_blindly(const Point& point, double gap) const;
 
   const Region& region_;
   RelaxedLp& relaxed_;

@@ -79,6 +79,18 @@ class DefaultRelaxation final : public Relaxation {
   }
 
   std::optional<Split> choose_split(const Node& node) override {
+    if (getenv("TR")) {
+      auto s = splitter_.choose(last_, gap(node), incumbent_.cutoff());
+      printf("d%d b %.9g lp %d %.9g cut %g split %g inc %.9g -> col %d blind %d at %g |",
+             node.depth, node.bound, (int)last_.result.status, last_.result.bound,
+             last_.diagnosis.cut_total, last_.diagnosis.split_total, incumbent_.value(),
+             s ? s->column : -9, s ? s->blind : 0, s ? s->lower.hi : 0);
+      for (int j = 0; j < std::min(relaxed_.box().size(), atoi(getenv("TR"))); ++j)
+        printf(" %d[%.3g %.4g %.3g]", j, relaxed_.box()[j].lo, entry(last_.point, j),
+               relaxed_.box()[j].hi);
+      puts("");
+      return s;
+    }  // DBG
     return splitter_.choose(last_, gap(node), incumbent_.cutoff());
   }
 

@@ -298,17 +298,22 @@ class Classifier {
   [[nodiscard]] double least_positive_value(const Affine& expression) const {
     const double constant = expression.constant();
     bool discrete = true;
-    bool whole = constant == std::round(constant);
+    // The largest power of two up to 1, if not a tiny one, of which all the numbers are multiples.
+    double grid = 1;
+    const auto refine_grid = [&](double number) {
+      while (grid > kDistinct && std::fmod(number, grid) != 0) grid /= 2;
+    };
+    refine_grid(constant);
     bool increasing = constant == 0;
     double least_step = kInf;
     expression.for_each([&](int j, double value) {
       discrete &= j < region_.variables && problem_.is_integer(j);
-      whole &= value == std::round(value);
+      refine_grid(value);
       increasing &= (value > 0 ? region_.box[j].lo : region_.box[j].hi) == 0;
       least_step = std::min(least_step, std::abs(value));
     });
     if (!discrete || least_step == kInf) return 0;
-    return increasing ? least_step : whole ? 1 : 0;
+    return increasing ? least_step : grid > kDistinct ? grid : 0;
   }
 
   // A search leaves out the constraints on ratios, which its point may then miss.

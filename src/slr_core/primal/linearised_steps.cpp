@@ -102,6 +102,7 @@ double LinearisedSteps::least_radius(const Point& x, const Linearisation& linear
 }
 
 Solution LinearisedSteps::restore_feasibility(Point x) {
+  for (auto& [j, value] : x) value = region_.box[j].clamp(value);
   // An LP's rounding leaves traces of variables that should be 0.
   Point clean = combine(1, region_.origin, 1, x);
   double largest = 0;

@@ -162,12 +162,16 @@ def test_nested_formulas_against_a_grid(formula, sign):
     assert result.bound <= (sign * formula(*np.meshgrid(*[np.linspace(0.5, 2, 201)] * 2))).min()
 
 
-@pytest.mark.parametrize(("denominators", "value"), [("nonzero", 0), ("positive", 0.25)])
-def test_denominators_inside_functions_can_be_kept_positive(denominators, value):
-    m = slr.Model(denominators=denominators)
-    x = m.variable(-2, 1)
-    m.minimize(abs((x + 2) / x) / 12)
-    assert_optimum(m.solve(), value)
+def test_denominators_inside_functions_need_one_sign_too():
+    def solve(denominators):
+        m = slr.Model(denominators=denominators)
+        x = m.variable(-2, 1)
+        m.minimize(abs((x + 2) / x) / 12)
+        return m.solve()
+
+    assert_optimum(solve("positive"), 0.25)
+    with pytest.raises(slr.DenominatorError, match=r"in `\(x \+ 2\)/x` .* is zero at x = 0"):
+        solve("nonzero")
 
 
 def test_a_declared_function_of_a_ratio():

@@ -1,0 +1,232 @@
+// Whatever a function says about a box must hold at points drawn from that box.
+#include <doctest/doctest.h>
+
+#include <random>
+
+#include "functions/catalogue.hpp"
+#include "functions/composite.hpp"
+#include "functions/envelope.hpp"
+
+namespace slr {
+namespace {
+
+struct Case {
+  std::string name;
+  SharedFunction function;
+  int arguments;
+  Interval reach{-4, 4};
+};
+
+Case named(const std::string& name, int arguments, std::vector<double> parameters = {}) {
+  return {name, make_function({name, std::move(parameters)}, arguments), arguments};
+}
+
+// |a / (b + 6)| - log(exp(a) + b^2 + 1) + (a b)^2, where b may be a as well.
+SharedFunction tangle(int inputs) {
+  Formula formula{.inputs = inputs};
+  const int b = inputs - 1;
+  const auto step = [&](const std::string& name,
+                        const std::vector<std::pair<Point, double>>& rows) {
+    const auto count = static_cast<int>(rows.size());
+    formula.steps.push_back(
+        {make_function({name}, count), static_cast<int>(formula.offsets.size()), count});
+    for (const auto& [row, offset] : rows) {
+      formula.rows.add(row);
+      formula.offsets.push_back(offset);
+    }
+    return inputs + static_cast<int>(formula.steps.size()) - 1;
+  };
+  const int size = step("abs", {{{{step("quotient", {{{{0, 1}}, 0}, {{{b, 1}}, 6}}), 1}}, 0}});
+  const int growth = step("exp", {{{{0, 1}}, 0}});
+  const int squared = step("squares", {{{{b, 1}}, 0}});
+  const int logarithm = step("log", {{{{growth, 1}, {squared, 1}}, 1}});
+  const int last = step("squares", {{{{step("product", {{{{0, 1}}, 0}, {{{b, 1}}, 0}}), 1}}, 0}});
+  formula.rows.add(Point{{size, 1}, {logarithm, -1}, {last, 1}});
+  formula.offsets.push_back(0);
+  return make_composite(std::move(formula), std::vector(inputs, Interval{-4, 4}));
+}
+
+std::vector<Case> all_cases() {
+  std::vector<Case> cases;
+  for (const char* name : {"sqrt", "log", "exp", "abs", "xlogx"}) cases.push_back(named(name, 1));
+  for (const char* name : {"product", "quotient", "square_over", "relative_entropy"})
+    cases.push_back(named(name, 2));
+  for (const char* name : {"max", "squares", "norm", "logsumexp"}) {
+    for (const int count : {1, 2, 9}) cases.push_back(named(name, count));
+  }
+  for (const double exponent : {2.0, 3.0, 4.0, 7.0, -1.0, -2.0, -3.0, 0.3, 1.5, -0.5})
+    cases.push_back(named("power", 1, {exponent}));
+  cases.push_back(named("harmonic", 3));
+  cases.push_back(named("monomial", 2, {0.3, 0.6}));
+  cases.push_back(named("monomial", 3, {-1, -0.5, -2}));
+  cases.push_back(named("monomial", 2, {3, -1.5}));
+  cases.push_back({"composite", tangle(2), 2});
+  cases.push_back({"envelope", make_envelope(tangle(1), false), 1});
+  return cases;
+}
+
+class Draws {
+ public:
+  double between(double lo, double hi) {
+    return std::lerp(lo, hi, std::uniform_real_distribution<double>()(random_));
+  }
+
+  // Wide or narrow, and now and then with an end at 0.
+  std::vector<Interval> box(const Case& one, double narrowest = 4) {
+    std::vector<Interval> ranges;
+    const double width = std::pow(10.0, between(-narrowest, 1));
+    for (int k = 0; k < one.arguments; ++k) {
+      const Interval allowed = intersect(one.reach, one.function->domain(k));
+      const double start = random_() % 6 == 0 ? 0 : between(allowed.lo, allowed.hi);
+      ranges.push_back(intersect(allowed, {start, start + width * between(0.2, 1)}));
+    }
+    return ranges;
+  }
+
+  std::vector<double> point(Ranges box) {
+    std::vector<double> at;
+    for (const Interval range : box)
+      at.push_back(
+          range.clamp(std::lerp(range.lo, range.hi, std::clamp(between(-0.2, 1.2), 0.0, 1.0))));
+    return at;
+  }
+
+ private:
+  std::mt19937 random_{11};
+};
+
+double value_at(const Function& function, Numbers at) {
+  std::vector<double> gradient(at.size());
+  return function.value(at, gradient);
+}
+
+TEST_CASE("images, inverses and estimates hold throughout a box") {
+  Draws draw;
+  for (const Case& one : all_cases()) {
+    CAPTURE(one.name);
+    const Function& function = *one.function;
+    std::vector<double> slopes(one.arguments);
+    int planes = 0;
+    for (int round = 0; round < 200; ++round) {
+      const std::vector<Interval> box = draw.box(one);
+      const double side = round % 2 == 0 ? 1 : -1;
+      const Cell cell{box, {}};
+      const double constant =
+          round % 4 < 2 ? function.estimate(side, cell, draw.point(box), slopes)
+                        : function.facet(side, cell, round / 4 % function.facet_count(), slopes);
+      planes += constant > -kInf ? 1 : 0;
+      for (int k = 0; k < 12; ++k) {
+        const std::vector<double> at = draw.point(box);
+        const double value = value_at(function, at);
+        if (!std::isfinite(value)) continue;
+        double size = std::abs(value);
+        for (int j = 0; j < one.arguments; ++j) size += std::abs(slopes[j] * at[j]);
+        REQUIRE(function.image(box).excess(value) <= kUlp * std::abs(value));
+        if (constant > -kInf)
+          REQUIRE(side * value >= constant + dot(slopes, at) - kValueError * size);
+        std::vector<Interval> narrowed = box;
+        function.invert(Interval::around(value, kValueError * std::abs(value)), narrowed);
+        for (int j = 0; j < one.arguments; ++j) REQUIRE(narrowed[j].contains(at[j]));
+      }
+    }
+    CHECK(planes > 100);
+  }
+}
+
+TEST_CASE("estimates are off by the square of a small box's width") {
+  Draws draw;
+  for (const Case& one : all_cases()) {
+    CAPTURE(one.name);
+    std::vector<double> slopes(one.arguments);
+    for (const double side : {1.0, -1.0}) {
+      std::vector<Interval> box;
+      for (int k = 0; k < one.arguments; ++k) box.push_back(Interval::around(1 + 0.1 * k, 1e-4));
+      const std::vector<double> at = draw.point(box);
+      const double constant = one.function->estimate(side, {box, {}}, at, slopes);
+      CHECK(side * value_at(*one.function, at) - constant - dot(slopes, at) < 1e-6);
+    }
+  }
+}
+
+TEST_CASE("gradients, curvature and monotony agree with the values") {
+  Draws draw;
+  for (const Case& one : all_cases()) {
+    CAPTURE(one.name);
+    const Function& function = *one.function;
+    for (int round = 0; round < 100; ++round) {
+      const std::vector<Interval> box = draw.box(one, 1);
+      const std::vector<double> a = draw.point(box);
+      const std::vector<double> b = draw.point(box);
+      std::vector<double> middle;
+      for (int k = 0; k < one.arguments; ++k) middle.push_back(std::lerp(a[k], b[k], 0.5));
+      std::vector<double> gradient(one.arguments);
+      const double value = function.value(middle, gradient);
+      const double mean = 0.5 * (value_at(function, a) + value_at(function, b));
+      if (!std::isfinite(mean + value + dot(gradient, gradient))) continue;
+      CHECK(function.curvature(box) * (mean - value) >= -kNoise * (1 + std::abs(value)));
+      for (int k = 0; k < one.arguments; ++k) CHECK(function.monotony(k, box) * gradient[k] >= 0);
+      if (std::ranges::any_of(middle, [](double t) { return std::abs(t) < 0.1; })) continue;
+      middle[0] += 1e-7;
+      CHECK((value_at(function, middle) - value) / 1e-7 ==
+            doctest::Approx(gradient[0]).epsilon(1e-3).scale(1 + std::abs(value)));
+    }
+  }
+}
+
+TEST_CASE("jets enclose the derivatives") {
+  const auto line = [](Interval t, int k) {
+    return Jet{t + 0.5 * k, Interval::at(1), Interval::at(0)};
+  };
+  int smooth = 0;
+  for (const Case& one : all_cases()) {
+    CAPTURE(one.name);
+    std::vector<Jet> arguments;
+    for (int k = 0; k < one.arguments; ++k) arguments.push_back(line({1.29, 1.31}, k));
+    const Jet jet = one.function->jet(arguments);
+    smooth += jet.second.finite() ? 1 : 0;
+    const auto at = [&](double t) {
+      std::vector<double> point;
+      for (int k = 0; k < one.arguments; ++k) point.push_back(t + 0.5 * k);
+      return value_at(*one.function, point);
+    };
+    CHECK(jet.first.excess((at(1.301) - at(1.299)) / 0.002) < 1e-8);
+    CHECK(jet.second.excess((at(1.301) - 2 * at(1.3) + at(1.299)) / 1e-6) < 1e-6);
+  }
+  CHECK(smooth >= 18);
+}
+
+TEST_CASE("an envelope over whole numbers joins neighbouring values") {
+  const SharedFunction function = make_envelope(tangle(1), true);
+  const Interval range{-3, 3};
+  const double at = 1.5;
+  double slope = 0;
+  const double constant = function->estimate(1, {{&range, 1}, {}}, {&at, 1}, {&slope, 1});
+  for (int k = -3; k <= 3; ++k)
+    CHECK(value_at(*function, std::vector<double>{1.0 * k}) >= constant + slope * k - kNoise);
+  CHECK(constant + slope * at > value_at(*function, {&at, 1}) + 1);
+}
+
+TEST_CASE("leading terms decide a limit, or leave it open") {
+  const Growth s{Interval::at(1), {.power = 1}};
+  const auto number = [](double value) { return Growth::constant(Interval::at(value)); };
+  CHECK((1e4 * pow(s, 0.5) + -1e-9 * s).limit().hi == -kInf);
+  CHECK((log(s) / pow(s, 0.01)).limit() == Interval::at(0));
+  CHECK((exp(-1 * s) * pow(s, 50)).limit() == Interval::at(0));
+  CHECK(log(number(1) / s).limit().hi == -kInf);
+  const Interval half = ((s + number(7)) / (2 * s + log(s))).limit();
+  CHECK((half.contains(0.5) && half.width() < kNoise));
+  CHECK(max(number(0), -1 * s).is_zero());
+  // These depend on terms that are not kept.
+  CHECK(((s + number(1)) + -1 * s).limit() == Interval{});
+  CHECK((exp(2 * s) + -1 * exp(s)).limit() == Interval{});
+  CHECK((exp(s) * exp(-1 * s)).limit() == Interval{});
+  CHECK((number(1) / ((s + number(1)) + -1 * s)).limit() == Interval{});
+}
+
+TEST_CASE("a function that does not exist is refused") {
+  CHECK_THROWS_AS(make_function({"sin"}, 1), std::invalid_argument);
+  CHECK_THROWS_AS(make_function({"product"}, 3), std::invalid_argument);
+}
+
+}  // namespace
+}  // namespace slr
