@@ -168,8 +168,7 @@ class Run {
       bound = std::min(bound, state_.bound());
       if (state_.best.found()) consider(region_.to_original(state_.best.x));
       if (!state_.open.empty()) return k + 1 < cases ? -kInf : bound;
-      if (state_.settled < state_.cutoff && !is_closed(state_.settled))
-        outcome_.fault = obstacle_at(model, state_.stuck_at);
+      if (!is_closed(state_.settled)) outcome_.fault = obstacle_at(model, state_.stuck_at);
       if (bound == -kInf && model.open && !state_.limits.unbounded &&
           options_.settled_bound > -kInf) {
         Fault fault = missing_bound(model);

@@ -18,7 +18,7 @@ std::optional<Split> Splitter::choose(const Bounding& bounding, double gap, doub
   if (!result.solved() || result.bound == -kInf) return split_blindly(point, gap);
   // Rounding far above that of the bound itself comes from ranges that splitting will mend.
   const bool beyond_rounding =
-      gap > 4 * result.noise || result.noise > 100 * kDistinct * (1 + std::abs(result.bound));
+      gap > 4 * result.noise || result.noise > kNearZero * (1 + std::abs(result.bound));
   const double needed = diagnosis.fractional.empty() ? kTelling : kTellingBesideIntegers;
   if (diagnosis.split_total > needed * gap ||
       (diagnosis.violates_constraint && diagnosis.fractional.empty())) {

@@ -16,9 +16,9 @@ bool Incumbent::round_integers(Point& x) const {
 bool Incumbent::meets_region(const Point& x, double tolerance) const {
   const auto holds = [&](const Constraint& row) {
     const double excess = row.bounds.excess(row.expression.value(x));
-    return excess <= 0 ||
-           excess <= tolerance * (row.expression.size(x) + row.expression.constant_size() / kFar) +
-                         2 * kCoefficientError * row.expression.constant_size();
+    return excess <= 0 || excess <= tolerance * (row.expression.size(x) +
+                                                 10 * row.expression.constant_size() / kFar) +
+                                        8 * kCoefficientError * row.expression.constant_size();
   };
   return std::ranges::all_of(region_.rows, holds);
 }
@@ -81,13 +81,24 @@ void Incumbent::prefer(const Solution& other) {
 
 void Incumbent::adopt(const Solution& other) {
   if (!(other.value < best_.value)) return;
-  if (!region_.waived.empty()) {
-    const auto holds = [&](const Narrowing& waived) {
-      return waived.range.contains(entry(other.x, waived.column));
-    };
-    // A slight gain is not worth starting again for.
-    if (!(other.value < cutoff_) && !std::ranges::all_of(region_.waived, holds)) return;
-    region_.respect_waived(other.x);
+  // Starting again is worth it only if the waived bounds cost something.
+  const Point& base = best_or_inner();
+  double share = 1;
+  for (const auto& [j, range] : region_.waived) {
+    const double value = entry(other.x, j);
+    if (!range.contains(value))
+      share =
+          std::min(share, 0.99 * (range.clamp(value) - entry(base, j)) / (value - entry(base, j)));
+  }
+  if (share < 1) {
+    if (!(other.value < cutoff_)) return;
+    const Solution within =
+        share > 0 ? assess(combine(1 - share, base, share, other.x)) : Solution{};
+    if (!(within.value <= other.value + 2 * kValueDoubt * options_.tolerance(other.value)))
+      region_.respect_waived(other.x);
+    region_.respect_waived(within.x);
+    adopt(within);
+    return;
   }
   best_ = other;
   // No bound can come closer to a value than the rounding of its terms. If the tolerance asks for
