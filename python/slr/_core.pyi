@@ -37,6 +37,16 @@ class Outcome(TypedDict):
     seconds: dict[str, float]  # by phase, summed over threads
     subtrees: list[tuple[float, bytes]]  # open when `split_after` ended the search, with bounds
     settled_bound: float  # holds outside `subtrees`, for the minimisation
+    lessons: Vector | None  # what another part of the search can use, such as pseudocosts
+    search_work: float  # roughly nanoseconds, but the same in every run; without the set-up
+
+class Searcher:
+    """Solves a problem part by part, on one thread at a time, and keeps the set-up in between."""
+
+    def __init__(self, problem: Problem) -> None: ...
+    def solve(
+        self, options: Options, observer: Callable[[float, int, float, float], bool] | None
+    ) -> Outcome: ...
 
 def solve(
     problem: Problem,

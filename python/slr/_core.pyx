@@ -173,6 +173,8 @@ cdef void fill_options(cpp.Options& target, options, Py_ssize_t n) except *:
     target.resume = options.subtrees is not None
     target.subtrees = options.subtrees or ()
     target.settled_bound = options.settled_bound
+    if options.lessons is not None:
+        target.lessons = options.lessons.tolist()
 
 
 cdef dict fault_data(cpp.Fault& fault):
@@ -216,36 +218,51 @@ cdef dict outcome_data(cpp.Outcome& outcome, Py_ssize_t n):
         },
         "subtrees": [(subtree.bound, subtree.bytes) for subtree in outcome.subtrees],
         "settled_bound": outcome.settled_bound,
+        "lessons": None if outcome.lessons.empty() else np.array(outcome.lessons),
+        "search_work": outcome.search_work,
     }
 
 
-def solve(problem, options, observer):
+cdef class Searcher:
     cdef cpp.Problem core_problem
     cdef cpp.Problem stated
-    cdef cpp.Options core_options
-    cdef cpp.Outcome outcome
-    cdef Caller caller = Caller()
-    contexts = fill_problem(core_problem, problem, caller)
-    if problem.stated is not None:
-        contexts += fill_problem(stated, problem.stated, caller)
-        core_problem.stated = &stated
-    fill_options(core_options, options, core_problem.variables)
-    cpp.set_interrupt(core_options, poll, <void*>caller)
-    if observer is not None:
-        caller.observer = observer
-        cpp.set_observer(core_options, observe, <void*>caller)
-    try:
-        with nogil:
-            outcome = cpp.solve(core_problem, core_options)
-    except RuntimeError:
-        if caller.error is None:
-            if caller.interrupted:
-                raise KeyboardInterrupt from None
-            raise
-    del contexts
-    if caller.error is not None:
-        raise caller.error
-    return outcome_data(outcome, core_problem.variables)
+    cdef cpp.Searcher searcher
+    cdef Caller caller
+    cdef list sources  # what the core's problems point into
+
+    def __cinit__(self, problem):
+        self.caller = Caller()
+        self.sources = [problem, fill_problem(self.core_problem, problem, self.caller)]
+        if problem.stated is not None:
+            self.sources.append(fill_problem(self.stated, problem.stated, self.caller))
+            self.core_problem.stated = &self.stated
+
+    def solve(self, options, observer):
+        cdef cpp.Options core_options
+        cdef cpp.Outcome outcome
+        cdef Caller caller = self.caller
+        caller.observer, caller.error, caller.interrupted = observer, None, False
+        fill_options(core_options, options, self.core_problem.variables)
+        cpp.set_interrupt(core_options, poll, <void*>caller)
+        if observer is not None:
+            cpp.set_observer(core_options, observe, <void*>caller)
+        try:
+            with nogil:
+                outcome = self.searcher.solve(self.core_problem, core_options)
+        except RuntimeError:
+            if caller.error is None:
+                if caller.interrupted:
+                    raise KeyboardInterrupt from None
+                raise
+        finally:
+            caller.observer = None  # it may refer to this searcher's owner
+        if caller.error is not None:
+            raise caller.error
+        return outcome_data(outcome, self.core_problem.variables)
+
+
+def solve(problem, options, observer):
+    return Searcher(problem).solve(options, observer)
 
 
 def linearise(problem, x):

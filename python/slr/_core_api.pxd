@@ -106,6 +106,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         bool resume
         vector[string] subtrees
         double settled_bound
+        vector[double] lessons
 
     cdef cppclass Stats:
         vector[int64_t] counts  # a std::array, which is only indexed here
@@ -127,12 +128,15 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         Stats stats
         vector[Subtree] subtrees
         double settled_bound
+        vector[double] lessons
+        double search_work
+
+    cdef cppclass Searcher:
+        Outcome solve(const Problem&, const Options&) except +
 
     vector[const char*] kStatusNames
     vector[const char*] kCountNames
     vector[const char*] kPhaseNames
-
-    Outcome solve(const Problem&, const Options&) except +
 
 
 cdef extern from "callbacks.hpp" namespace "slr" nogil:

@@ -11,6 +11,17 @@
 #include "terms/atom_rows.hpp"
 
 namespace slr {
+
+// What a search has before its first node. Each member refers to those before it.
+struct SetUp {
+  std::optional<Rewriting> restricted;
+  Region region;
+  Denominators denominators;
+  std::optional<Model> model;
+  std::unique_ptr<Method> method;
+  bool divisible = false;  // it is complete, and other processes make the same
+};
+
 namespace {
 
 // While far bounds are waived, a search gets this many nodes to show progress, then twice as many.
@@ -20,12 +31,13 @@ constexpr double kLeastProgress = 0.01;    // of the gap
 
 class Run {
  public:
-  Run(const Problem& problem, Options options, const EngineFactory& make_engine)
+  Run(const Problem& problem, Options options, const EngineFactory& make_engine, SetUp& set_up)
       : problem_(problem),
         options_(std::move(options)),
         make_engine_(make_engine),
         monitor_(options_, problem.sense()),
-        meter_([this] { return monitor_.should_stop(); }) {
+        meter_([this] { return monitor_.should_stop(); }),
+        set_up_(set_up) {
     // The caller's functions need not be safe to call from other threads.
     for (const Atom& atom : problem.atoms) {
       if (atom.function->traits().foreign) options_.threads = 1;
@@ -48,9 +60,10 @@ class Run {
   [[nodiscard]] LpContext context() { return {meter_, make_engine_}; }
 
   void search_all_faces() {
+    kept_ = std::exchange(set_up_.divisible, false) && options_.resume;
     const Faces faces = [&] {
       const InPhase phase(meter_, Phase::kPresolve);
-      return Faces(stated_.emplace(stated_region(problem_)));
+      return kept_ ? Faces() : Faces(stated_.emplace(stated_region(problem_)));
     }();
     divisible_ = faces.count() == 1 && case_count(problem_) == 1;
     double bound = options_.settled_bound;
@@ -72,13 +85,13 @@ class Run {
   // Far bounds are waived at first. That is a relaxation, so whatever it proves is true. Those that
   // turn out to matter are kept in the next attempt.
   double search_face(const Faces& faces, int face) {
-    Trust trust{.all = options_.method != "auto"};
-    Rewriting restricted(problem_);
-    faces.restrict_to(face, restricted);
+    Trust trust = kept_ ? region_.trust : Trust{.all = options_.method != "auto"};
+    Rewriting& restricted = kept_ ? *set_up_.restricted : set_up_.restricted.emplace(problem_);
+    if (!kept_) faces.restrict_to(face, restricted);
     if (!faces.is_whole()) stated_.reset();
     for (double bound = -kInf;;) {
       try {
-        presolve(restricted.problem, trust);
+        if (!kept_) presolve(restricted.problem, trust);
         if (options_.resume && !region_.waived.empty()) throw BoundsMatter{};
         bound = std::max(bound, region_.empty ? kInf : search_all_cases());
         if (last_face_) outcome_.bound = std::min(bound, outside_bound_);
@@ -107,6 +120,7 @@ class Run {
           throw;
         }
       }
+      kept_ = set_up_.divisible = false;
       if (state_.best.found()) consider(region_.to_original(state_.best.x));
     }
   }
@@ -124,7 +138,7 @@ class Run {
         prepare(std::move(stated), context(),
                 [this](const Problem& task, double eps) { return solve_roughly(task, eps); });
     region_ = std::move(prepared.region);
-    denominators_ = std::move(prepared.denominators);
+    set_up_.denominators = std::move(prepared.denominators);
   }
 
   Outcome solve_roughly(const Problem& task, double eps) {
@@ -157,7 +171,8 @@ class Run {
     const int cases = case_count(problem_);
     double bound = kInf;
     for (int k = 0; k < cases && !state_.limits.unbounded; ++k) {
-      const Model model = formulate(region_, denominators_, k);
+      if (!kept_) set_up_.model.emplace(formulate(region_, set_up_.denominators, k));
+      const Model& model = *set_up_.model;
       const double outside_bound =
           k + 1 < cases || !last_face_ ? -kInf : std::min(bound, outside_bound_);
       try {
@@ -185,11 +200,14 @@ class Run {
   }
 
   void search_case(const Model& model, bool split_all_squares, double outside_bound) {
-    const std::unique_ptr<Method> method = [&] {
+    std::unique_ptr<Method>& method = set_up_.method;
+    if (split_all_squares) options_.lessons.clear();
+    if (!kept_ || split_all_squares) {
       const InPhase phase(meter_, Phase::kPresolve);
-      return options_.method == "auto" ? make_default_method(model, split_all_squares, meter_)
-                                       : make_published_method(model, options_, context());
-    }();
+      set_up_.divisible = false;
+      method = options_.method == "auto" ? make_default_method(model, split_all_squares, meter_)
+                                         : make_published_method(model, options_, context());
+    }
     const double mark = fingerprint(model, *method);
     // Subtrees mean nothing once the squares are split, so the search then starts from the root.
     const bool resume = options_.resume && !split_all_squares;
@@ -199,7 +217,8 @@ class Run {
     }
 
     const bool divisible = divisible_ && !split_all_squares && region_.waived.empty() &&
-                           region_.trust.variables.empty();
+                           region_.trust.variables.empty() && !region_.trust.forgiving;
+    set_up_.divisible = divisible;
     const std::int64_t node_limit =
         std::min(options_.node_limit, divisible ? options_.split_after : INT64_MAX);
     for (std::int64_t trial = kTrialNodes;; trial *= 2) {
@@ -224,13 +243,17 @@ class Run {
     if (divisible && options_.split_after < INT64_MAX) {
       for (const Node& node : state_.open)
         outcome_.subtrees.push_back({node.bound, pack(node, mark)});
+      outcome_.lessons = std::move(state_.lessons);
     }
   }
 
   // The workers keep their own accounts, so this thread's meter must not count their time again.
   void idle(const std::function<void()>& action) {
     state_.stats += meter_.stats();
+    const double work = std::exchange(state_.stats.work, 0);
     action();
+    outcome_.search_work += state_.stats.work;
+    state_.stats.work += work;
     meter_ = Meter([this] { return monitor_.should_stop(); });
   }
 
@@ -308,6 +331,9 @@ class Run {
   const EngineFactory& make_engine_;
   Monitor monitor_;
   Meter meter_;
+  SetUp& set_up_;
+  Region& region_ = set_up_.region;
+  bool kept_ = false;  // the set-up is that of an earlier run
 
   std::optional<Region> stated_;  // until it is first used
   bool divisible_ = false;        // other processes can take subtrees
@@ -315,27 +341,42 @@ class Run {
   bool last_face_ = true;
   double outside_bound_ = kInf;  // over the faces before it
 
-  Region region_;
-  Denominators denominators_;
   SearchState state_;
   double beaten_value_ = kInf;  // the last best value that a limit was found to beat
   double value_size_ = 0;       // the sum of the terms of the outcome's value
   Outcome outcome_;             // for the minimisation, until `conclude`
 };
 
-}  // namespace
-
-Outcome solve(const Problem& problem, const Options& options) {
+EngineFactory engine_for(const Options& options) {
   const bool highs_only = options.highs_only || options.method != "auto";
-  return solve(problem, options, highs_only ? make_highs_engine : make_mixed_engine);
+  return highs_only ? make_highs_engine : make_mixed_engine;
 }
 
-Outcome solve(const Problem& problem, const Options& options, const EngineFactory& make_engine) {
+Outcome run(const Problem& problem, const Options& options, const EngineFactory& make_engine,
+            SetUp& set_up) {
   try {
-    return Run(problem, options, make_engine).run();
+    return Run(problem, options, make_engine, set_up).run();
   } catch (const Fault& fault) {
     return {.faulted = true, .fault = fault};
   }
+}
+
+}  // namespace
+
+Outcome solve(const Problem& problem, const Options& options) {
+  return solve(problem, options, engine_for(options));
+}
+
+Outcome solve(const Problem& problem, const Options& options, const EngineFactory& make_engine) {
+  SetUp set_up;
+  return run(problem, options, make_engine, set_up);
+}
+
+Searcher::Searcher() : set_up_(std::make_unique<SetUp>()) {}
+Searcher::~Searcher() = default;
+
+Outcome Searcher::solve(const Problem& problem, const Options& options) {
+  return run(problem, options, engine_for(options), *set_up_);
 }
 
 }  // namespace slr

@@ -1,6 +1,8 @@
 // The core's entry point: presolve, search, and the final check against the untouched input.
 #pragma once
 
+#include <memory>
+
 #include "lp/engine.hpp"
 #include "problem/options.hpp"
 #include "problem/problem.hpp"
@@ -11,5 +13,21 @@ namespace slr {
 Outcome solve(const Problem& problem, const Options& options);
 // The same, with another LP engine.
 Outcome solve(const Problem& problem, const Options& options, const EngineFactory& make_engine);
+
+struct SetUp;
+
+// Solves one problem part by part, and keeps its presolve and its method from each part for the
+// next. That changes no outcome. The parts must agree on the tolerances, the method and the engine.
+class Searcher {
+ public:
+  Searcher();
+  ~Searcher();
+
+  // The problem is the same object each time.
+  Outcome solve(const Problem& problem, const Options& options);
+
+ private:
+  std::unique_ptr<SetUp> set_up_;
+};
 
 }  // namespace slr

@@ -168,6 +168,8 @@ def _not_finished(solver: Solver) -> Result:
             "seconds": {},
             "subtrees": [],
             "settled_bound": -math.inf,
+            "lessons": None,
+            "search_work": 0.0,
         },
         0.0,
     )

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import os
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -32,7 +30,7 @@ class Missing:
 class _Resident:
     problem: Problem
     # As many as have run at once, since each serves one thread at a time.
-    searchers: list[Callable[..., Outcome]] = field(default_factory=list)
+    searchers: list[_core.Searcher] = field(default_factory=list)
     expiry: threading.Timer | None = None
 
 
@@ -53,12 +51,9 @@ def search_part(search: str, problem: Problem | None, options: Options) -> Outco
                 return Missing(worker_name())
             resident = _Resident(problem)
         _keep(search, resident)
-        searcher = (
-            resident.searchers.pop()
-            if resident.searchers
-            else functools.partial(_core.solve, resident.problem)
-        )
-    outcome = searcher(options, None)
+        searcher = resident.searchers.pop() if resident.searchers else None
+    searcher = searcher or _core.Searcher(resident.problem)
+    outcome = searcher.solve(options, None)
     with _lock:
         resident.searchers.append(searcher)
         _keep(search, resident)

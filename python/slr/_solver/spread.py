@@ -13,7 +13,6 @@ minimisation.
 from __future__ import annotations
 
 import dataclasses
-import functools
 import math
 import time
 import warnings
@@ -60,13 +59,14 @@ def spread_search(
 class _Search:
     def __init__(self, problem: Problem, options: Options, observer: Observer | None) -> None:
         self.options, self.observer = options, observer
-        self.solve = functools.partial(_core.solve, problem)
+        self.solve = _core.Searcher(problem).solve
         self.sign = 1.0 if problem.sense == "min" else -1.0
         self.start = time.perf_counter()
         self.open = OpenSubtrees()
         self.least_open = -math.inf  # the least bound of a subtree, as of the last merge
         self.x: Vector | None = None
         self.value = math.inf
+        self.lessons: Vector | None = None  # of the last task merged
         self.nodes = 0
         self.work = 0.0
         self.round = 0  # of the last task merged
@@ -98,6 +98,7 @@ class _Search:
         """Put what a call of the core found in the place of the subtrees that it searched."""
         value, left = self.value, outcome["subtrees"]
         self._record(outcome)
+        self.lessons = outcome["lessons"]
         proven = outcome["settled_bound"] if left else self.sign * outcome["bound"]
         self.open.replace(share, left, proven)
         if self.sign * outcome["fun"] != value:  # one side had the better point
@@ -240,7 +241,7 @@ class _Search:
         if outcome["x"] is not None and self.sign * outcome["fun"] < self.value:
             self.x, self.value = outcome["x"], self.sign * outcome["fun"]
         self.nodes += outcome["nodes"]
-        self.work += 1.5e5 * outcome["counts"]["lp_solves"]
+        self.work += outcome["search_work"]
         threads = max(self.counts["threads"], outcome["counts"].get("threads", 1))
         self.counts.update(outcome["counts"])
         self.counts["threads"] = threads
@@ -252,6 +253,7 @@ class _Search:
             self.options,
             subtrees=subtrees,
             x0=self.x,
+            lessons=self.lessons,
             time_limit=self._time_left(),
             **changes,
         )

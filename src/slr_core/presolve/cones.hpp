@@ -14,6 +14,7 @@ namespace slr {
 // The faces of a problem, of which an ordinary one has a single one: the whole.
 class Faces {
  public:
+  Faces() = default;
   // Takes the result of `stated_region`.
   explicit Faces(const Region& region);
 

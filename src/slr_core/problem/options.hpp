@@ -46,6 +46,7 @@ struct Options {
   bool resume = false;                   // search `subtrees` in place of the root
   std::vector<std::string> subtrees;
   double settled_bound = kInf;  // of the minimisation, everywhere outside `subtrees`
+  std::vector<double> lessons;  // from the outcome of another part
 
   [[nodiscard]] double tolerance(double value) const {
     return std::isfinite(value) ? std::max(eps, rel_eps * std::abs(value)) : eps;
@@ -88,6 +89,8 @@ struct Outcome {
 
   std::vector<Subtree> subtrees;
   double settled_bound = kInf;  // of the minimisation, everywhere outside `subtrees`
+  std::vector<double> lessons;  // what another part of the search can use, such as pseudocosts
+  double search_work = 0;       // without the set-up's, which may have been kept
 };
 
 }  // namespace slr

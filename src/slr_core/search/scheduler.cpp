@@ -190,6 +190,7 @@ class Scheduler {
       finished_ = true;
       frontier_.hand_in(member.own, id);
       state_.stats += member.own.meter.stats();
+      if (id == 0 && task_.options.split_after < INT64_MAX) state_.lessons = member.own.lessons();
     } catch (...) {
       const std::scoped_lock lock(mutex_);
       finished_ = true;

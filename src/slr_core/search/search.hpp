@@ -33,6 +33,7 @@ struct SearchState {
   int threads = 1;
   bool out_of_memory = false;
   Stats stats;
+  std::vector<double> lessons;  // the first thread's, if the search is one of several parts
 
   [[nodiscard]] double closed_bound() const { return std::min(cutoff, settled); }
   [[nodiscard]] double bound() const;

@@ -22,8 +22,14 @@ class Worker {
 
   // Built on first use, since many threads never get work.
   Relaxation& relaxation() {
-    if (!relaxation_) relaxation_ = method_.make_relaxation(workspace_);
+    if (!relaxation_) {
+      relaxation_ = method_.make_relaxation(workspace_);
+      relaxation_->learn(workspace_.options.lessons);
+    }
     return *relaxation_;
+  }
+  [[nodiscard]] std::vector<double> lessons() const {
+    return relaxation_ ? relaxation_->lessons() : workspace_.options.lessons;
   }
 
   // Replaces the node by its children, or finds that it cannot be split.

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import slr
+from slr import _core
 from slr._problem import Options
 from slr._solver import resident
 from slr._solver.resident import Missing
@@ -150,6 +151,22 @@ def test_workers_that_keep_nothing_get_the_problem_again(branching):
     assert_proven(result, optimum)
     assert "lost_tasks" not in result.stats.counts
     assert result.stats.counts["problem_copies"] > 1
+
+
+@pytest.mark.parametrize("method", ["auto", "reciprocal", "socp"])
+def test_a_kept_set_up_saves_work_and_changes_nothing(method):
+    problem = slr.instances.generate("mixed-sign", 6, 10, 20).solver()._problem
+    options = Options(method=method, reduction=False, split_after=3)
+    searcher = _core.Searcher(problem)
+    outcome = searcher.solve(options, None)
+    for _ in range(3):
+        subtrees = tuple(subtree for _, subtree in outcome["subtrees"])
+        assert subtrees
+        options = replace(options, subtrees=subtrees, x0=outcome["x"], lessons=outcome["lessons"])
+        outcome, fresh = searcher.solve(options, None), _core.solve(problem, options, None)
+        for name in ("fun", "bound", "subtrees", "search_work"):
+            assert outcome[name] == fresh[name]
+        assert outcome["counts"]["lp_solves"] < fresh["counts"]["lp_solves"]
 
 
 def test_a_worker_lets_go_of_old_problems(small, monkeypatch):
