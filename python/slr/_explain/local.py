@@ -84,7 +84,7 @@ class Projector:
         self._count, self._width = rows.shape
         corner = -_DEPENDENT * sparse.identity(self._count)
         blocks = [[sparse.identity(self._width), rows.T], [rows, corner]]
-        self._factors = splu(sparse.csc_matrix(sparse.bmat(blocks)))
+        self._factors = splu(sparse.csc_matrix(sparse.bmat(blocks)), "MMD_AT_PLUS_A", 0.01)
 
     def weights_for(self, vector: Vector) -> Vector:
         """The combination of the rows that is nearest to `vector`."""

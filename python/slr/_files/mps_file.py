@@ -95,6 +95,7 @@ class _Reader:
         self._lower: dict[int, float] = {}
         self._upper: dict[int, float] = {}
         self._sets: dict[str, str] = {}
+        self._remarks: dict[str, str] = {}
         self._handlers: dict[str, Callable[[list[str]], None]] = {
             **dict.fromkeys(["ROWS", "LAZYCONS"], self._add_row),
             **dict.fromkeys(["RHS", "RANGES"], self._add_sides),
@@ -146,8 +147,9 @@ class _Reader:
             for k in np.flatnonzero(~((low < math.inf) & (high > -math.inf)))[:1]:
                 raise ValueError(f'"{labels[k]}" has an infinite limit that no value can meet')
         row_lower, row_upper = sides.T
+        remarks = list(self._remarks.values())
         return Region(
-            names, lower, upper, integer, matrix, row_lower, row_upper, self._is_maximised, []
+            names, lower, upper, integer, matrix, row_lower, row_upper, self._is_maximised, remarks
         )
 
     def _row_limits(self) -> Iterator[tuple[float, float]]:
@@ -272,7 +274,8 @@ class _Reader:
     def _check_set(self, name: str) -> None:
         first = self._sets.setdefault(self._section, name)
         if name != first:
-            raise ValueError(
-                f'{self._section} has the sets "{first}" and "{name}", which some programs merge '
-                "and others take as alternatives; keep one name"
+            self._remarks.setdefault(
+                self._section,
+                f'{self._section} has the sets "{first}" and "{name}", which are merged here, '
+                "though some programs use only the first",
             )

@@ -17,8 +17,6 @@ from slr._pyomo.translation import Translation
 from slr._result import Progress, Status
 from slr._result.progress import ProgressLog
 
-_EMPTY = Status.INFEASIBLE, Status.PRECISION_LIMIT
-
 
 def version() -> tuple[int, ...]:
     return tuple(int(part) for part in re.findall(r"\d+", slr.__version__)[:3])
@@ -50,14 +48,10 @@ class Run:
 
         if logs:
             chosen["callback"] = watch
-        # Variables that are fixed at a solution may leave little more than that point, or, by
-        # rounding, a region that is empty until its constraints give way.
+        # Variables that are fixed at a solution may leave little more than that point.
         has_fixed = bool(translation.variables.fixed)
         x0 = {"x0": translation.start()} if warmstart or has_fixed else {}
         self.result = translation.model.solve(**(x0 | chosen))
-        is_empty = self.result.x is None and self.result.status in _EMPTY
-        if is_empty and has_fixed and translation.conflict is None:
-            self._try_widened(Translation(block, denominators, widen=True), chosen)
         self.search_seconds = time.perf_counter() - start - self.translation_seconds
         if self.result.status is Status.INFEASIBLE:
             reason = f": {translation.conflict}" if translation.conflict else ""
@@ -65,14 +59,6 @@ class Run:
             self.result = dataclasses.replace(self.result, message=message)
         for log in logs:
             log.finish(self.result)
-
-    def _try_widened(self, translation: Translation, options: dict[str, Any]) -> None:
-        options.pop("x0", None)
-        if options.get("time_limit") is not None:
-            options["time_limit"] = max(options["time_limit"] - self.result.time, 0)
-        result = translation.model.solve(**options)
-        if result.x is not None:
-            self.translation, self.result = translation, result
 
     def values(self) -> Any:
         """The best point, as a map from the free variables that the problem uses."""

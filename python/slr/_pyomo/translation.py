@@ -22,8 +22,6 @@ from slr._pyomo.terms import BATCH, Arrays
 from slr._pyomo.variables import LIMIT_TOLERANCE, first_fixing_conflict
 
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
-# The share of its limit by which a widened constraint gives way.
-_WIDENING = LIMIT_TOLERANCE / 5
 # Any other kind of active component would restrict the problem in a way that we would miss.
 _UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
 
@@ -44,19 +42,16 @@ class Translation:
     """`model` says what the Pyomo `block` says.
 
     `conflict` says why, if the fixed values alone make it infeasible. `rows` holds the block's
-    constraints by kind and relation, as they are in `model`. With `widen`, each constraint whose
-    constants are rounded gives way by a part of its tolerance.
+    constraints by kind and relation, as they are in `model`.
     """
 
-    def __init__(
-        self, block: Any, denominators: Literal["nonzero", "positive"], *, widen: bool = False
-    ) -> None:
+    def __init__(self, block: Any, denominators: Literal["nonzero", "positive"]) -> None:
         _check_components(block)
         self.model = Model(denominators=denominators)
         self.objective = _active_objective(block)
         self.constraints = list(block.component_data_objects(pyo.Constraint, active=True))
         self.rows: dict[tuple[str, str], Rows] = defaultdict(Rows)
-        self._reader, self._widen = Reader(), widen
+        self._reader = Reader()
         self.variables = self._reader.variables
 
         every_variable = block.component_data_objects(pyo.Var, active=True)
@@ -128,13 +123,6 @@ class Translation:
                 )
             return
 
-        if self._widen and error:
-            slack = error + _WIDENING * scale
-            if relation != "<=":
-                self._append(constraint, weights, ">=", room - slack)
-            if relation != ">=":
-                self._append(constraint, weights, "<=", room + slack)
-            return
         # The core's tolerance is a share of the limit. Where the move would cancel that, a column
         # with equal bounds holds the constant, and the limit stays large enough for the rounding.
         size = max(scale, error / LIMIT_TOLERANCE)

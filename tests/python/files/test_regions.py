@@ -142,7 +142,6 @@ REFUSED = {
     "expected a number, but found '1,5'": mps(columns=" x r 1,5"),
     "expected a finite coefficient": mps(columns=" x r 1e999"),
     "both inside and outside the integer markers": mps(columns=f"{MARKED}\n x cost 1"),
-    'RHS has the sets "a" and "b"': mps(rows=" L r\n L s", rest="RHS\n a r 1\n b s 2"),
     '"r" has two values in RHS': mps(rest="RHS\n a r 1 r 2"),
     '"r" has an infinite limit': mps(rest="RHS\n a r -1e30"),
     "two different bounds": mps(rest="BOUNDS\n BV b x\n UP b x 5"),
@@ -173,3 +172,8 @@ def test_the_sense_of_a_region_is_not_ignored_in_silence(region, text):
     with pytest.warns(UserWarning, match="it maximises, but its objective is ignored"):
         region(text)
     assert region(text, sense="min").sense == "min"
+
+
+def test_several_sets_are_merged_with_a_warning(region):
+    with pytest.warns(UserWarning, match='RHS has the sets "a" and "b", which are merged'):
+        assert list(region(mps(rows=" L r\n L s", rest="RHS\n a r 1\n b s 2")).b) == [1, 2]
