@@ -19,7 +19,7 @@ PYTHON_LAYERS = (
 )
 CORE_LAYERS = (
     *("numeric", "functions", "problem", "lp", "presolve", "primal", "method", "terms", "blocks"),
-    *("cuts", "relax", "tighten", "branch", "node", "published", "search"),
+    *("cuts", "relax", "tighten", "branch", "node", "published", "search", "driver"),
 )
 
 INCLUDED_FOLDER = re.compile(r'^\s*#\s*include\s*"([^"/]+)/', re.MULTILINE)

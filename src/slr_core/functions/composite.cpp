@@ -55,6 +55,22 @@ class Composite final : public Function {
   [[nodiscard]] Interval image(Ranges box) const override { return enclose_all(box).rows.back(); }
   [[nodiscard]] int curvature(Ranges /*box*/) const override { return curvature_; }
 
+  [[nodiscard]] Jet jet(std::span<const Jet> inputs) const override {
+    std::vector<Jet> columns(inputs.begin(), inputs.end());
+    std::vector<Jet> arguments;
+    const auto jet_of = [&](int row) {
+      Jet sum{Interval::at(formula_.offsets[row]), Interval::at(0), Interval::at(0)};
+      rows_.row(row).for_each([&](int j, double value) { sum = sum + value * columns[j]; });
+      return sum;
+    };
+    for (const auto& [function, first, count] : formula_.steps) {
+      arguments.clear();
+      for (int row = first; row < first + count; ++row) arguments.push_back(jet_of(row));
+      columns.push_back(function->jet(arguments));
+    }
+    return jet_of(result_row());
+  }
+
   double estimate(double side, Cell cell, Numbers at, std::span<double> slopes) const override {
     std::vector<double> unused(rows_.rows);
     Values values = evaluate(at, unused);

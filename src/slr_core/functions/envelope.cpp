@@ -7,6 +7,7 @@ namespace slr {
 namespace {
 
 constexpr int kFirstSamples = 8;
+constexpr double kShareOfGap = 0.02;  // between the function and its envelope, which may be added
 constexpr int kMostSlopes = 5;
 constexpr int kMostPieces = 400;
 constexpr double kAccuracy = 1e-11;  // as a share of the function's terms
@@ -27,18 +28,26 @@ class Envelope final : public Function {
     if (side * curvature(cell.arguments) > 0 || !(range.width() > 0))
       return function_->estimate(side, cell, at, slopes);
     const double point = range.clamp(at[0]);
+    if (const Interval bend = side * jet_over(range).second;
+        bend.hi <= 0 || (bend.lo >= 0 && !whole_)) {
+      if (bend.hi <= 0) return chord(side, {&range, 1}, at, slopes);
+      slopes[0] = sample(side, point).slope;
+      return taylor_bound(side, slopes[0], range, point, 0);
+    }
     std::vector<Sample> samples;
     for (int k = 0; k <= kFirstSamples; ++k)
       samples.push_back(sample(side, std::lerp(range.lo, range.hi, 1.0 * k / kFirstSamples)));
     for (const double near :
          {whole_ ? std::floor(point) : point, whole_ ? std::ceil(point) : point})
       samples.push_back(sample(side, near));
+    const Sample here = sample(side, point, false);
     double best = -kInf;
     for (int round = 0; round < kMostSlopes; ++round) {
-      const auto [slope, hoped] = supporting_line(
-          samples, samples.back().at == point ? samples.back() : sample(side, point, false));
-      const double accuracy = kAccuracy * (std::abs(hoped) + std::abs(slope) * range.magnitude());
-      const auto [constant, lowest] = least(side, slope, range, hoped, accuracy);
+      const auto [slope, hoped] = supporting_line(samples, here);
+      const double accuracy =
+          kAccuracy * (std::abs(hoped) + std::abs(slope) * range.magnitude()) +
+          (whole_ ? 0 : kShareOfGap * std::max(here.value - hoped - slope * point, 0.0));
+      const auto [constant, lowest] = least(side, slope, range, point, hoped, accuracy);
       if (round == 0 || constant + slope * point > best + slopes[0] * point) {
         best = constant;
         slopes[0] = slope;
@@ -66,6 +75,24 @@ class Envelope final : public Function {
     result.value = side * value({&result.at, 1}, {&result.slope, 1});
     result.slope *= side;
     return result;
+  }
+
+  [[nodiscard]] Jet jet_over(Interval range) const {
+    const Jet variable{range, Interval::at(1), Interval::at(0)};
+    return function_->jet({&variable, 1});
+  }
+
+  // A bound on side * f(a) - slope * a over the range, where side * f'' is at least `bend`.
+  [[nodiscard]] double taylor_bound(double side, double slope, Interval range, double centre,
+                                    double bend) const {
+    const Jet there = side * jet_over(Interval::at(centre));
+    const Interval tilt = there.first - slope;
+    const Interval step = range - centre;
+    double least = (tilt * step + 0.5 * bend * square(step)).lo;
+    if (bend > 0) least = std::max(least, -(square(tilt) / Interval::at(2 * bend)).hi);
+    const double bound =
+        (there.value - slope * Interval::at(centre) + Interval::at_least(least)).lo;
+    return std::isfinite(bound) ? bound : -kInf;
   }
 
   // The slope and the constant of the highest line at the point that no sample lies below.
@@ -97,7 +124,7 @@ class Envelope final : public Function {
   // A bound on the least of side * f(a) - slope * a, and the lowest point met. That takes the value
   // `hoped` somewhere.
   [[nodiscard]] std::pair<double, Sample> least(double side, double slope, Interval range,
-                                                double hoped, double accuracy) const {
+                                                double point, double hoped, double accuracy) const {
     struct Piece {
       double bound;
       Interval range;
@@ -108,6 +135,12 @@ class Envelope final : public Function {
     const auto add = [&](Interval part) {
       const Sample middle = sample(side, part.middle());
       if (middle.value - slope * middle.at < lowest.value - slope * lowest.at) lowest = middle;
+      if (const double bend = (side * jet_over(part).second).lo; bend > -kInf) {
+        // Where the piece is convex, a tangent at the point that the line touches is exact.
+        const bool touches = bend >= 0 && part.contains(point);
+        pieces.push({taylor_bound(side, slope, part, touches ? point : middle.at, bend), part});
+        return;
+      }
       double own = 0;
       const double constant =
           function_->estimate(side, {{&part, 1}, {}}, {&middle.at, 1}, {&own, 1});

@@ -1,7 +1,7 @@
 // The convex and concave envelopes of a function of one variable, whatever it is made of.
 //
 // The slope comes from the hull of sampled values. That proves nothing, so the constant comes from
-// a small branch and bound over the range, on the function's own estimates.
+// a small branch and bound over the range, by Taylor's formula or the function's own estimates.
 #pragma once
 
 #include "functions/catalogue.hpp"

@@ -7,8 +7,7 @@
 
 namespace slr {
 
-// Its relaxations throw SplitSquares if `split_all_squares` was false and should have been true.
-std::unique_ptr<Method> make_default_method(const Model& model, bool split_all_squares,
-                                            const Meter& meter);
+// Its relaxations throw NeedsThoroughness if `thorough` was false and should have been true.
+std::unique_ptr<Method> make_default_method(const Model& model, bool thorough, const Meter& meter);
 
 }  // namespace slr

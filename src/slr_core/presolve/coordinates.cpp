@@ -5,6 +5,7 @@
 namespace slr {
 namespace {
 
+constexpr int kFewCaps = 60;  // each becomes a row
 constexpr int kManySparseRows = 100;
 
 bool is_cap(double bound) { return std::isfinite(bound) && bound != 0; }
@@ -16,9 +17,9 @@ bool suits_projection(const Model& model) {
     return is_cap(region.box[j].lo) || is_cap(region.box[j].hi);
   });
   // A linear part would become one more ratio, and a convex ratio would stop being convex.
-  const auto is_constant = [](const Sum& sum) {
+  const auto is_constant = [&](const Sum& sum) {
     bool constant = true;
-    sum.linear.for_each([&](int, double) { constant = false; });
+    sum.linear.for_each([&](int j, double) { constant &= region.box[j] == Interval::at(0); });
     return constant;
   };
   // The column of t is dense, which would spoil the bases of a large sparse LP.
@@ -26,7 +27,7 @@ bool suits_projection(const Model& model) {
     return row.expression.pieces.front().row.size < region.variables / 10;
   };
   if (std::ranges::count_if(region.rows, is_short) > kManySparseRows) return false;
-  return !model.ratios.empty() && caps <= 20 + std::ssize(region.rows) &&
+  return !model.ratios.empty() && caps <= kFewCaps + std::ssize(region.rows) &&
          std::ranges::all_of(model.sums, is_constant) &&
          std::ranges::none_of(model.ratios, &Ratio::is_convex);
 }

@@ -349,7 +349,7 @@ void AtomRows::give_up_on(int item) const {
   const Item& blamed = items_[item];
   if (blamed.has_ranges) return;
   if (blamed.function->traits().foreign) throw curvature_fault(region_.problem->atoms[blamed.atom]);
-  if (!blamed.likely_branched) throw SplitSquares{};
+  if (!blamed.likely_branched) throw NeedsThoroughness{};
 }
 
 // At the edge of the domain there is no tangent, and far up an exponential none that an LP can use.

@@ -18,7 +18,7 @@
 namespace slr {
 
 // Thrown when the search finds that a function of many arguments must be branched on after all.
-struct SplitSquares : std::exception {};
+struct NeedsThoroughness : std::exception {};
 
 class AtomRows final : public Part {
  public:
@@ -34,7 +34,7 @@ class AtomRows final : public Part {
   void plan_probes(ProbePlan& plan) override;
   void after_probes(const ProbePlan& plan) override;
   [[nodiscard]] std::vector<int> branching_columns() const override;
-  // Throws SplitSquares or a Fault.
+  // Throws NeedsThoroughness or a Fault.
   void give_up_on(int item) const override;
 
  private:

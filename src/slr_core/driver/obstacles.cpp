@@ -1,4 +1,4 @@
-#include "search/obstacles.hpp"
+#include "driver/obstacles.hpp"
 
 namespace slr {
 
