@@ -10,7 +10,7 @@ namespace {
 
 struct Fixture {
   Meter meter;
-  EngineFactory factory = make_highs_engine;
+  EngineFactory factory = make_mixed_engine;
   LpContext context{meter, factory};
 };
 
@@ -48,6 +48,73 @@ TEST_CASE_FIXTURE(Fixture, "an entry that the engine drops still counts in the b
   LinearProgram lp({.box = Box({{0, 1}, {0, 1}})}, context);
   lp.add_row(Affine::of({{0, 1}, {1, 1e-13}}), Interval::at_least(1));
   CHECK(lp.minimise(Affine::of({{0, 1}})).bound <= 1 - 1e-13);
+}
+
+const std::array<EngineFactory, 2> kFactories{make_mixed_engine, make_highs_engine};
+
+TEST_CASE_FIXTURE(Fixture, "a loose bound costs the point no digits, and holds where the point reaches it") {
+  for (const EngineFactory& engine : kFactories) {
+    for (const double far : {1e8, 1e20, 1e30}) {
+      CAPTURE(far);
+      LpData data{.box = Box({{-far, far}, {0, far}})};
+      if (far < kStandsForNone) data.typical_sizes = {{0, 1}, {1, 1}};
+      LinearProgram lp(std::move(data), {meter, engine});
+      lp.add_row(Affine::of({{0, 0.3}, {1, 0.7}}), Interval::at_least(1));
+      lp.add_row(Affine::of({{0, 0.9}, {1, -0.1}}), Interval::at_least(0.8));
+      for (int round = 0; round < 2; ++round) {
+        const LpResult near = lp.minimise(Affine::of({{0, 1}, {1, 1}}));
+        CHECK(near.bound <= 2);
+        CHECK(lp.value(0) == doctest::Approx(1).epsilon(1e-12));
+        const LpResult out = lp.minimise(Affine::of({{1, -1}}));
+        CAPTURE(round);
+        CHECK(out.status == LpStatus::kSolved);
+        CHECK(out.bound == doctest::Approx(-far));
+      }
+    }
+  }
+}
+
+TEST_CASE_FIXTURE(Fixture, "a big M is out of the way once its switch is off") {
+  LinearProgram lp({.box = Box({{0, 10}, {0, 1}})}, context);
+  lp.add_row(Affine::of({{0, 1}, {1, -1e13}}), Interval::at_most(2));
+  CHECK(lp.minimise(Affine::of({{0, -1}})).bound == doctest::Approx(-10));
+  lp.box().set(1, Interval::at(0));
+  CHECK(lp.minimise(Affine::of({{0, -1}})).bound == doctest::Approx(-2));
+}
+
+TEST_CASE_FIXTURE(Fixture,
+                  "a solve that is cut short has a bound, and a mark brings the basis back") {
+  // Each row x_j + x_(j+1) >= 1 costs a pivot.
+  constexpr int kCount = 12;
+  LinearProgram lp({.box = Box(std::vector(kCount, Interval{0, 5}))}, context);
+  Affine objective;
+  for (int j = 0; j < kCount; j += 2) {
+    lp.add_row(Affine::of({{j, 1}, {j + 1, 1}}), Interval::at_least(1));
+    objective.add(1, j).add(2, j + 1);
+  }
+  REQUIRE(lp.minimise(objective).bound == doctest::Approx(6));
+  lp.mark();
+  for (const LpGoal goal : {LpGoal{.enough = 7.5}, LpGoal{.pivots = 2}}) {
+    for (int j = 0; j < kCount; j += 2) lp.box().set(j, Interval::at(0));
+    const LpResult result = lp.minimise(objective, goal);
+    CHECK(result.status == LpStatus::kCutShort);
+    CHECK(result.bound == doctest::Approx(8));
+    lp.box().restore({});
+    lp.rewind();
+    CHECK_FALSE(lp.minimise(objective).moved);
+  }
+}
+
+TEST_CASE_FIXTURE(Fixture, "a row of the basis leaves one basic column") {
+  for (const EngineFactory& engine : kFactories) {
+    LinearProgram lp({.box = Box({{0, 9}, {0, 900}, {0, 9}})}, {meter, engine});
+    const int first = lp.add_row(Affine::of({{0, 2}, {1, 1}, {2, 1}}), Interval::at_most(4));
+    const int second = lp.add_row(Affine::of({{0, 10}, {1, 30}}), Interval::at_most(60));
+    REQUIRE(lp.minimise(Affine::of({{0, -1}, {1, -1}})).solved());
+    const Point multipliers = lp.basis_row(0);
+    CHECK(entry(multipliers, first) / entry(multipliers, second) == doctest::Approx(-30));
+    CHECK(lp.basis_row(2).empty());
+  }
 }
 
 TEST_CASE_FIXTURE(Fixture, "a working set reaches the optimum of the whole LP") {

@@ -1,5 +1,7 @@
 #include "lp/dense_engine.hpp"
 
+#include <numeric>
+
 namespace slr {
 namespace {
 
@@ -34,6 +36,12 @@ void DenseEngine::clear() {
   tableau_ = {};
   for (Track* track : {&columns_, &rows_}) track->resize(0);
   costs_.clear();
+  note_edit();
+}
+
+void DenseEngine::note_edit() {
+  point_stale_ = true;
+  mark_.valid = false;
 }
 
 void DenseEngine::add_columns(const Lines& columns) {
@@ -45,6 +53,7 @@ void DenseEngine::add_columns(const Lines& columns) {
     columns_.set_bounds(first + k, {columns.lower[k], columns.upper[k]});
     point_stale_ |= !bounds(first + k).contains(0);
   }
+  mark_.valid = false;
   edges_measured_ = false;
 }
 
@@ -54,7 +63,7 @@ void DenseEngine::add_rows(const Lines& rows) {
   rows_.resize(tableau_.rows());
   for (int k = 0; k < rows.count(); ++k)
     rows_.set_bounds(first + k, {rows.lower[k], rows.upper[k]});
-  point_stale_ = true;
+  note_edit();
 }
 
 void DenseEngine::remove(std::span<const int> rows, std::span<const int> columns) {
@@ -62,13 +71,13 @@ void DenseEngine::remove(std::span<const int> rows, std::span<const int> columns
   rows_.remove(rows);
   columns_.remove(columns);
   for (std::size_t k = columns.size(); k-- > 0;) costs_.erase(costs_.begin() + columns[k]);
-  point_stale_ = true;
+  note_edit();
   edges_measured_ = false;
 }
 
 void DenseEngine::set_entry(int row, int column, double value) {
   tableau_.set_entry(row, column, value);
-  point_stale_ = true;
+  note_edit();
 }
 
 void DenseEngine::set_bounds(int variable, Interval to) {
@@ -119,6 +128,35 @@ void DenseEngine::forget_basis() {
   set_basis({std::vector<int>(columns_.size, kBetween), std::vector<int>(rows_.size, kBasic)});
 }
 
+void DenseEngine::mark() {
+  mark_.tableau = tableau_;
+  mark_.columns = columns_;
+  mark_.rows = rows_;
+  mark_.valid = true;
+}
+
+void DenseEngine::rewind() {
+  if (!mark_.valid) return;
+  tableau_ = mark_.tableau;
+  for (int variable = -rows_.size; variable < columns_.size; ++variable) {
+    const Track& marked = variable >= 0 ? mark_.columns : mark_.rows;
+    const Interval now = bounds(variable);
+    value(variable) = marked.value[index(variable)];
+    track(variable).set_bounds(index(variable), marked.bounds(index(variable)));
+    set_bounds(variable, now);
+  }
+  point_stale_ = true;
+  edges_measured_ = false;
+}
+
+std::vector<double> DenseEngine::basis_row(int column) const {
+  if (tableau_.place(column) >= 0) return {};
+  std::vector<double> multipliers(rows_.size, 0.0);
+  for (const int row : tableau_.binding_rows())
+    multipliers[row] = tableau_.table()[~tableau_.place(column)][tableau_.place(~row)];
+  return multipliers;
+}
+
 void DenseEngine::copy_to(Engine& other) const {
   Lines columns;
   Lines rows;
@@ -145,7 +183,7 @@ void DenseEngine::run(Simplex /*simplex*/, const Meter& meter, EngineAnswer& ans
   answer.dual.assign(rows_.size, 0.0);
   answer.claim = solve(answer);
   answer.activity.assign(rows_.value.begin(), rows_.value.begin() + rows_.size);
-  if (answer.claim == Claim::kOptimal) {
+  if (answer.claim == Claim::kOptimal || answer.claim == Claim::kCutShort) {
     std::copy_n(columns_.value.begin(), columns_.size, answer.primal.begin());
     for (const int row : tableau_.binding_rows())
       answer.dual[row] = prices_.value[tableau_.place(~row)];
@@ -172,15 +210,15 @@ Claim DenseEngine::solve(EngineAnswer& answer) {
     const int pivots_before = pivots_;
     Claim claim = Claim::kOptimal;
     if (most_violated()) {
-      make_dual_feasible();
-      claim = run_dual(answer);
+      const bool shifted = make_dual_feasible();
+      claim = run_dual(shifted ? kInf : limits_.enough, answer);
       tableau_.express(costs_.data(), 1, prices_.value.data());
     } else if (pass > 0 && prices_.most_violated().index < 0) {
       return Claim::kOptimal;
     }
     if (claim == Claim::kOptimal) claim = run_primal(answer);
     point_stale_ |= pivots_ > pivots_before;
-    if (claim == Claim::kInfeasible || claim == Claim::kUnbounded) return claim;
+    if (claim != Claim::kOptimal && claim != Claim::kUnknown) return claim;
     if (!may_go_on()) break;
     if (claim == Claim::kUnknown || !refine_prices()) {
       rebuild();
@@ -276,8 +314,9 @@ std::optional<int> DenseEngine::most_violated() const {
 }
 
 // Under the old costs a variable with the wrong sign most likely belongs at its other bound. Under
-// new ones, flipping them all would throw away a point that is nearly feasible.
-void DenseEngine::make_dual_feasible() {
+// new ones, flipping them all would throw away a point that is nearly feasible. Says whether any
+// cost was shifted.
+bool DenseEngine::make_dual_feasible() {
   bool shifted = false;
   terms_.clear();
   for (int place = 0; place < prices_.size; ++place) {
@@ -296,6 +335,7 @@ void DenseEngine::make_dual_feasible() {
   }
   if (point_stale_) refine_point();
   if (shifted) perturb_prices();
+  return shifted;
 }
 
 void DenseEngine::perturb_prices() {
@@ -327,11 +367,16 @@ int DenseEngine::choose_entering(double excess) {
   }
 }
 
-Claim DenseEngine::run_dual(EngineAnswer& answer) {
+Claim DenseEngine::run_dual(double enough, EngineAnswer& answer) {
   std::ranges::fill(columns_.weight, 1.0);
   std::ranges::fill(rows_.weight, 1.0);
   int stalls = 0;
   while (const std::optional<int> violated = most_violated()) {
+    if (pivots_ >= limits_.pivots ||
+        (enough < kInf && std::transform_reduce(costs_.begin(), costs_.end(),
+                                                columns_.value.begin(), 0.0) > enough)) {
+      return Claim::kCutShort;
+    }
     const int leaving = *violated;
     const double rest = bounds(leaving).clamp(value(leaving));
     const double sign = rest > value(leaving) ? 1 : -1;

@@ -27,7 +27,11 @@ class DenseEngine final : public Engine {
   [[nodiscard]] Basis basis() const override;
   void set_basis(const Basis& basis) override;
   void forget_basis() override;
+  void mark() override;
+  void rewind() override;
+  [[nodiscard]] std::vector<double> basis_row(int column) const override;
 
+  void set_limits(EngineLimits limits) override { limits_ = limits; }
   // The state of the basis decides between the two methods.
   void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) override;
 
@@ -52,14 +56,15 @@ class DenseEngine final : public Engine {
   bool refine_prices();
   [[nodiscard]] std::optional<int> most_violated() const;
 
-  void make_dual_feasible();
+  bool make_dual_feasible();
   void perturb_prices();
-  Claim run_dual(EngineAnswer& answer);
+  Claim run_dual(double enough, EngineAnswer& answer);
   int choose_entering(double excess);
   Claim run_primal(EngineAnswer& answer);
   void move(double step);
   void pivot(int leaving, double rest, int place, double* lengths);
   bool may_go_on();
+  void note_edit();
 
   Tableau tableau_;
   Track columns_;
@@ -67,6 +72,14 @@ class DenseEngine final : public Engine {
   Track prices_;  // reduced costs, by place
   std::vector<double> costs_;
 
+  struct Mark {
+    Tableau tableau;
+    Track columns;
+    Track rows;
+    bool valid = false;
+  } mark_;
+
+  EngineLimits limits_;
   bool new_costs_ = false;
   bool point_stale_ = true;
   bool edges_measured_ = false;

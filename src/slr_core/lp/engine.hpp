@@ -26,6 +26,13 @@ struct Lines {
     return line + 1 < count() ? starts[line + 1] : static_cast<int>(indices.size());
   }
 
+  void clear() {
+    lower.clear();
+    upper.clear();
+    starts.clear();
+    indices.clear();
+    values.clear();
+  }
   void begin(Interval bounds) {
     lower.push_back(bounds.lo);
     upper.push_back(bounds.hi);
@@ -45,7 +52,13 @@ struct Basis {
 };
 
 enum class Simplex : std::uint8_t { kPrimal, kDual };
-enum class Claim : std::uint8_t { kOptimal, kInfeasible, kUnbounded, kUnknown };
+enum class Claim : std::uint8_t { kOptimal, kInfeasible, kUnbounded, kUnknown, kCutShort };
+
+// When a run may be cut short, with only its duals meant.
+struct EngineLimits {
+  double enough = kInf;  // the dual objective
+  int pivots = std::numeric_limits<int>::max();
+};
 
 struct EngineAnswer {
   Claim claim = Claim::kUnknown;
@@ -74,7 +87,14 @@ class Engine {
   [[nodiscard]] virtual Basis basis() const = 0;
   virtual void set_basis(const Basis& basis) = 0;
   virtual void forget_basis() = 0;
+  // An engine may return to the basis of its last mark, if only bounds and costs have changed.
+  virtual void mark() {}
+  virtual void rewind() {}
+  // Multipliers whose sum of rows has no basic variable but this column. Empty if there are none.
+  [[nodiscard]] virtual std::vector<double> basis_row(int /*column*/) const { return {}; }
 
+  // For all later runs.
+  virtual void set_limits(EngineLimits /*limits*/) {}
   // Minimises, within a pivot limit, until the meter says to stop.
   virtual void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) = 0;
 };

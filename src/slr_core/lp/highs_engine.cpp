@@ -101,6 +101,18 @@ class HighsEngine final : public Engine {
     perturb(true);
   }
 
+  [[nodiscard]] std::vector<double> basis_row(int column) const override {
+    std::vector<int> basic(Highs_getNumRow(get()));
+    if (edited_ || Highs_getBasicVariables(get(), basic.data()) != kHighsStatusOk) return {};
+    const auto line = static_cast<int>(std::ranges::find(basic, column) - basic.begin());
+    if (line == size_of(basic)) return {};
+    std::vector<double> multipliers(basic.size());
+    Highs_getBasisInverseRow(get(), line, multipliers.data(), nullptr, nullptr);
+    return multipliers;
+  }
+
+  void set_limits(EngineLimits limits) override { most_pivots_ = limits.pivots; }
+
   void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) override {
     const int rows = Highs_getNumRow(get());
     const int columns = Highs_getNumCol(get());
@@ -108,7 +120,8 @@ class HighsEngine final : public Engine {
     Highs_setIntOptionValue(get(), "simplex_strategy",
                             simplex == Simplex::kPrimal ? kPrimalStrategy : kDualStrategy);
     // Warm primal simplex has been seen to stall without end.
-    Highs_setIntOptionValue(get(), "simplex_iteration_limit", 500 + 10 * (rows + columns));
+    Highs_setIntOptionValue(get(), "simplex_iteration_limit",
+                            std::min(most_pivots_, 500 + 10 * (rows + columns)));
     if (Highs_run(get()) == kHighsStatusError && owns_scheduler_) {
       // Other code on this thread may have started HiGHS's scheduler with more threads.
       owns_scheduler_ = false;
@@ -161,6 +174,10 @@ class HighsEngine final : public Engine {
                         answer.dual.data());
       return Claim::kOptimal;
     }
+    if (status == kHighsModelStatusIterationLimit && answer.pivots >= most_pivots_) {
+      Highs_getSolution(get(), nullptr, nullptr, nullptr, answer.dual.data());
+      return Claim::kCutShort;
+    }
     if (status == kHighsModelStatusInfeasible) {
       Highs_getDualRay(get(), &has_ray, nullptr);  // with a buffer it might solve another LP
       if (has_ray != 0) Highs_getDualRay(get(), &has_ray, answer.dual.data());
@@ -179,6 +196,7 @@ class HighsEngine final : public Engine {
   bool perturbed_ = false;
   bool edited_ = true;  // the factorisation is lost
   int most_lines_ = 0;
+  int most_pivots_ = EngineLimits{}.pivots;
 };
 
 }  // namespace

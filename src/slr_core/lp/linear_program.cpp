@@ -1,5 +1,6 @@
 #include "lp/linear_program.hpp"
 
+#include <numeric>
 #include <random>
 #include <set>
 
@@ -74,6 +75,17 @@ int LinearProgram::add_row(Affine expression, Interval bounds, RowKind kind) {
   if (kind != RowKind::kLazy) pending_rows_.push_back(first_vacancy_);
   if (kind == RowKind::kCut || kind == RowKind::kLocalCut) meter_.count(Count::kCuts);
   return first_vacancy_;
+}
+
+int LinearProgram::add_dense_row(std::vector<double> entries, double constant, Interval bounds,
+                                 RowKind kind) {
+  auto owned = std::make_shared<std::vector<double>>(std::move(entries));
+  if (!std::isfinite(std::reduce(owned->begin(), owned->end(), constant)))
+    return add_row({}, {}, kind);
+  const RowView view{owned->data(), nullptr, static_cast<int>(owned->size())};
+  const int row = add_row({{{1, view, constant, std::abs(constant)}}, {}}, bounds, kind);
+  data_.rows[row].entries = std::move(owned);
+  return row;
 }
 
 void LinearProgram::rewrite_row(int row, std::span<const double> values, Interval bounds) {
@@ -168,11 +180,14 @@ LpResult LinearProgram::minimise(const Affine& objective, LpGoal goal) {
 LpResult LinearProgram::solve_working_set(const Affine& objective, LpGoal goal,
                                           bool prefer_primal) {
   doubtful_ = false;
+  EngineLimits limits{goal.enough, goal.pivots};
   // Each round loads a row or column, and none that joins during a solve leaves during it.
   for (;;) {
-    switch (working_.run(objective, std::exchange(prefer_primal, false), meter_)) {
+    switch (working_.run(objective, std::exchange(prefer_primal, false), limits, meter_)) {
       case Claim::kOptimal: {
         if (load_violated_rows(false)) continue;
+        if (goal.hopeless > -kInf && value(objective) <= goal.hopeless)
+          return {{}, LpStatus::kSolved};
         const SafeBound safe = price(objective);
         const double shortfall = value(objective) - safe.bound;
         if (safe.bound >= goal.enough || shortfall <= goal.slack || --goal.pricings == 0)
@@ -184,6 +199,14 @@ LpResult LinearProgram::solve_working_set(const Affine& objective, LpGoal goal,
         }
         doubtful_ = shortfall > kDistinct * size + 100 * safe.noise;
         return {safe, LpStatus::kSolved};
+      }
+      case Claim::kCutShort: {
+        const SafeBound safe = price(objective);
+        const bool enough = safe.bound > goal.enough + safe.noise;
+        if (enough || (limits.enough == kInf && goal.pivots < LpGoal{}.pivots))
+          return {safe, LpStatus::kCutShort};
+        if (std::exchange(limits.enough, kInf) == kInf) return {};
+        continue;
       }
       case Claim::kInfeasible:
         if (price({}).bound > 0) return {{kInf}, LpStatus::kInfeasible};
@@ -211,7 +234,8 @@ SafeBound LinearProgram::price(const Affine& objective) {
 
 bool LinearProgram::load_violated_rows(bool along_ray) {
   const double unit = data_.projective() ? value(data_.unit_column) : along_ray ? 0 : 1;
-  std::vector<Term> violated;
+  std::vector<Term>& violated = scored_;
+  violated.clear();
   for (int index = 0; index < static_cast<int>(data_.rows.size()); ++index) {
     const LpRow& row = data_.rows[index];
     if (row.kind != RowKind::kLazy || working_.has_row(index)) continue;
@@ -234,7 +258,8 @@ bool LinearProgram::load_violated_rows(bool along_ray) {
 bool LinearProgram::load_attractive_columns(double threshold) {
   const auto count = static_cast<std::size_t>(std::max(
       kColumnsPerRound + data_.optional_columns / kColumnsPerExtra, working_.row_count() / 4));
-  std::vector<Term> scored;
+  std::vector<Term>& scored = scored_;
+  scored.clear();
   double least_score = 0;
   for (const auto [column, cost] : pricer_.attractive()) {
     const double score = cost * working_.column_size(column);

@@ -17,6 +17,7 @@ enum class LpStatus : std::uint8_t {
   kSolved,      // there is a point, feasible as far as the engine can tell
   kInfeasible,  // proven: the bound is infinite
   kUnbounded,   // claimed: the "point" is a ray
+  kCutShort,    // by the goal: there is a bound with its duals, and no point
   kFailed,      // only the bound, perhaps -infinity, means anything
 };
 
@@ -32,6 +33,8 @@ struct LpGoal {
   double enough = kInf;                            // the bound has reached this
   double slack = 0;                                // the bound is within this of the point's value
   int pricings = std::numeric_limits<int>::max();  // columns have been priced so often
+  int pivots = std::numeric_limits<int>::max();    // a run of the dual method has taken so many
+  double hopeless = -kInf;  // the point's value is down to this, so that no bound is of use
 };
 
 // What every LP needs from its thread.
@@ -58,6 +61,8 @@ class LinearProgram {
   // Says how large a column is at good points, which matters while its bounds are infinite.
   void suggest_size(int column, double size);
   int add_row(Affine expression, Interval bounds, RowKind kind = RowKind::kKept);
+  // The row `entries . x + constant` over the first columns.
+  int add_dense_row(std::vector<double> entries, double constant, Interval bounds, RowKind kind);
   // Gives a row new bounds, and new values for its last terms, which must be in added columns.
   // A row with a coefficient that is not finite becomes void.
   void rewrite_row(int row, std::span<const double> values, Interval bounds);
@@ -69,6 +74,13 @@ class LinearProgram {
   bool sharpen();
 
   LpResult minimise(const Affine& objective, LpGoal goal = {});
+  // Makes later solves start from the basis of the last mark, where that is cheap: in the kernel,
+  // and if only the box has changed.
+  void mark() { working_.mark(); }
+  void rewind() { working_.rewind(); }
+  // Untrusted multipliers, by row, whose sum of rows has no basic column but this one. Empty if the
+  // column is not basic.
+  [[nodiscard]] Point basis_row(int column) const { return working_.basis_row(column); }
 
   // From the last solve. The reduced costs are those behind its bound.
   [[nodiscard]] const Point& point() const { return working_.primal(); }
@@ -90,6 +102,7 @@ class LinearProgram {
   Meter& meter_;
   WorkingSet working_;
   Pricer pricer_;
+  std::vector<Term> scored_;
   std::vector<int> pending_rows_;
   std::vector<int> pending_columns_;
   int first_vacancy_ = 0;  // no row before this one is vacant

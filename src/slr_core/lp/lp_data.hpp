@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "numeric/affine.hpp"
@@ -21,7 +22,11 @@ struct LpRow {
   Affine expression;
   Interval bounds;
   RowKind kind = RowKind::kKept;
+  std::shared_ptr<const std::vector<double>> entries;  // of a dense row that belongs to the LP
 };
+
+// A column of unknown size is taken to stay far from a bound as large as this.
+inline constexpr double kStandsForNone = 1e15;
 
 struct LpData {
   Box box;
@@ -30,13 +35,18 @@ struct LpData {
   int optional_columns = 0;
   // In projective coordinates the constants of all expressions multiply this column.
   int unit_column = -1;
-  // The likely size of columns whose bounds do not tell; 1 where missing.
+  // The likely size of columns whose bounds are missing or loose; 1 where missing.
   Point typical_sizes;
 
   [[nodiscard]] bool projective() const { return unit_column >= 0; }
   [[nodiscard]] double typical_size(int column) const {
     const double size = entry(typical_sizes, column);
     return size > 0 ? size : 1;
+  }
+  // Whether an end is so many times the column's likely size that it only stands for "none".
+  [[nodiscard]] bool is_beyond(double factor, int column, double end) const {
+    const double size = typical_sizes.empty() ? 0 : entry(typical_sizes, column);
+    return std::abs(end) > (size > 0 ? factor * size : kStandsForNone);
   }
 };
 

@@ -47,12 +47,19 @@ class MixedEngine final : public Engine {
     current_->forget_basis();
     doubted_ = true;
   }
+  void mark() override { current_->mark(); }
+  void rewind() override { current_->rewind(); }
+  [[nodiscard]] std::vector<double> basis_row(int column) const override {
+    return current_->basis_row(column);
+  }
 
+  void set_limits(EngineLimits limits) override { limits_ = limits; }
   void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) override {
     const bool doubted = std::exchange(doubted_, false);
     if (current_ == &dense_ && doubted) {
       consult_highs(simplex, meter, answer);
     } else {
+      current_->set_limits(limits_);
       current_->run(simplex, meter, answer);
     }
   }
@@ -82,6 +89,7 @@ class MixedEngine final : public Engine {
   void consult_highs(Simplex simplex, const Meter& meter, EngineAnswer& answer) {
     Engine& highs = copy_to_highs();
     highs.forget_basis();
+    highs.set_limits(limits_);
     highs.run(simplex, meter, answer);
     if (answer.claim != Claim::kUnknown) dense_.set_basis(highs.basis());
   }
@@ -90,6 +98,7 @@ class MixedEngine final : public Engine {
   std::unique_ptr<Engine> highs_;  // made when it is first needed
   Engine* current_ = &dense_;
   double entries_ = 0;  // roughly
+  EngineLimits limits_;
   bool doubted_ = false;
 };
 

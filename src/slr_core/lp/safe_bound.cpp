@@ -9,21 +9,21 @@ SafeBound Pricer::price(const LpData& data, const Affine& objective, std::span<c
 Pricer::Total Pricer::form_reduced_costs(const LpData& data, const Affine& objective,
                                          std::span<const Term> duals) {
   Total total;
-  std::vector<std::pair<double, const Affine*>> parts{{1.0, &objective}};
+  parts_.assign(1, {1.0, &objective});
   for (const auto [index, dual] : duals) {
     const LpRow& row = data.rows[index];
     const double side = dual > 0 ? row.bounds.lo : row.bounds.hi;
     if (!std::isfinite(dual * side)) continue;  // such a multiplier counts as 0
     total.sum.add(dual * side);
     total.uncertain += std::abs(dual * side);
-    parts.emplace_back(-dual, &row.expression);
+    parts_.emplace_back(-dual, &row.expression);
   }
 
   rows_.clear();
   costs_.resize(data.box.size());
   sizes_.resize(data.box.size());
   work_ = 1.5 * data.box.size();
-  for (const auto& [weight, expression] : parts) {
+  for (const auto& [weight, expression] : parts_) {
     for (const Piece& piece : expression->pieces) {
       rows_.push_back({weight * piece.factor, piece.row});
       work_ += (piece.row.dense() ? 0.3 : 1.0) * piece.row.size;
@@ -33,7 +33,7 @@ Pricer::Total Pricer::form_reduced_costs(const LpData& data, const Affine& objec
 
   AccurateSum constant;
   double constant_size = 0;
-  for (const auto& [weight, expression] : parts) {
+  for (const auto& [weight, expression] : parts_) {
     for (const auto [column, value] : expression->terms) {
       add_sparse_term(weight * value, costs_[column], sizes_[column]);
     }

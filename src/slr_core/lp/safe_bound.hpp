@@ -55,6 +55,7 @@ class Pricer {
                            std::span<const Term> duals);
   SafeBound minimise_over_box(const LpData& data, Total total);
 
+  std::vector<std::pair<double, const Affine*>> parts_;
   std::vector<WeightedRow> rows_;
   std::vector<double> costs_;
   std::vector<double> sizes_;

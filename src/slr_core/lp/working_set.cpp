@@ -1,5 +1,8 @@
 #include "lp/working_set.hpp"
 
+#include <bit>
+#include <numeric>
+
 namespace slr {
 namespace {
 
@@ -12,8 +15,16 @@ constexpr int kCloseCutPatience = 100;
 
 constexpr double kScaleDrift = 128;  // scales are chosen again once they are off by this factor
 
+constexpr double kLoose = 1e4;     // a bound beyond so many typical sizes says nothing of the scale
+constexpr double kDominant = 1e4;  // times the other entries of its row
+constexpr int kMostRescalings = 2;  // in one run
+// Each new entry shifts HiGHS's whole matrix, so beyond this many rows it is sent afresh.
+constexpr std::size_t kMostUpdates = 1000;
+
 double power_of_two_near(double size) {
-  return std::ldexp(1.0, std::clamp(std::ilogb(size), -500, 500));
+  constexpr std::uint64_t kExponentBits = 0x7ffULL << 52U;
+  const auto bits = std::bit_cast<std::uint64_t>(std::clamp(size, 0x1p-500, 0x1p500));
+  return std::bit_cast<double>(bits & kExponentBits);
 }
 
 Interval scaled(Interval bounds, double factor) {
@@ -47,7 +58,10 @@ WorkingSet::WorkingSet(LpData& data, std::unique_ptr<Engine> engine)
 
 double WorkingSet::column_size(int column, double last_value) const {
   const Interval range = data_.box[column];
-  if (range.finite() && range.magnitude() > 0) return range.magnitude();
+  const double magnitude = range.magnitude();
+  if (magnitude > 0 &&
+      (trusts_box_ ? magnitude < kInf : !data_.is_beyond(kLoose, column, magnitude)))
+    return magnitude;
   return std::max({data_.typical_size(column), std::abs(range.clamp(0)), std::abs(last_value)});
 }
 
@@ -65,6 +79,21 @@ Interval WorkingSet::engine_bounds(const Row& row) const {
 // The expression's entries, by slot, in the scaled columns from `first_slot` on.
 const std::vector<Term>& WorkingSet::gather(const Affine& expression, int first_slot) {
   const int count = static_cast<int>(columns_.size());
+  if (expression.terms.empty() && expression.pieces.size() == 1 &&
+      expression.pieces.front().row.dense()) {
+    const Piece& piece = expression.pieces.front();
+    gathered_.resize(count);
+    Term* next = gathered_.data();
+    for (int slot = first_slot; slot < count; ++slot) {
+      const Column& column = columns_[slot];
+      const double value =
+          column.index == data_.unit_column ? piece.constant : piece.row.at(column.index);
+      *next = {slot, piece.factor * value * column.scale};
+      next += value != 0 ? 1 : 0;
+    }
+    gathered_.resize(next - gathered_.data());
+    return gathered_;
+  }
   scratch_.resize(count);
   gathered_.clear();
   const auto add = [&](int slot, double value) {
@@ -90,17 +119,28 @@ const std::vector<Term>& WorkingSet::gather(const Affine& expression, int first_
   return gathered_;
 }
 
+void WorkingSet::choose_scale(Row& row, const std::vector<Term>& entries) {
+  Term first{-1, 0};
+  double second = 0;
+  for (const auto [slot, value] : entries) {
+    if (std::abs(value) <= second || columns_[slot].bounds.magnitude() == 0) continue;
+    second = std::min(std::abs(value), first.value);
+    if (std::abs(value) > first.value) first = {slot, std::abs(value)};
+  }
+  if (second > 0 && first.value > kDominant * second) columns_[first.column].dominant = true;
+  row.scale = 1;
+  const double size =
+      first.value > 0 ? first.value : std::abs(engine_bounds(row).clamp(0)) / magnification_;
+  if (size > 0) row.scale = 1 / power_of_two_near(size);
+}
+
 void WorkingSet::send_rows(int first_slot) {
-  Lines lines;
+  Lines& lines = lines_;
+  lines.clear();
   for (Row& row : std::span(rows_).subspan(first_slot)) {
     const std::vector<Term>& entries = gather(data_.rows[row.index].expression, 0);
-    row.scale = 1;
-    double size = 0;
-    for (const auto [slot, value] : entries) {
-      if (columns_[slot].bounds.magnitude() > 0) size = std::max(size, std::abs(value));
-    }
-    if (size == 0) size = std::abs(engine_bounds(row).clamp(0)) / magnification_;
-    if (size > 0) row.scale = 1 / power_of_two_near(size);
+    choose_scale(row, entries);
+    row.stale_from = -1;
     lines.begin(row.bounds = engine_bounds(row));
     for (const auto [slot, value] : entries) {
       const double entry = admissible(row.scale * value);
@@ -136,19 +176,28 @@ void WorkingSet::load_columns(std::span<const int> columns) {
     const double scale = power_of_two_near(column_size(index)) / magnification_;
     columns_.push_back({index, scale, data_.box[index]});
   }
-  std::vector<std::vector<Term>> entries(columns.size());
+  // The entries come by rows, and are counted to be sorted by columns.
+  Lines& lines = lines_;
+  lines.clear();
+  for (const Column& column : std::span(columns_).subspan(first_slot))
+    lines.begin(scaled(column.bounds, 1 / column.scale));
+  by_rows_.clear();
   for (int row = 0; row < row_count(); ++row) {
     for (const auto [slot, value] : gather(data_.rows[rows_[row].index].expression, first_slot)) {
       const double entry = admissible(rows_[row].scale * value);
-      if (entry != 0) entries[slot - first_slot].push_back({row, entry});
+      if (entry == 0) continue;
+      by_rows_.push_back({row, slot - first_slot, entry});
+      ++lines.starts[slot - first_slot];
       badly_scaled_ |= std::abs(entry) > kScaleDrift;
     }
   }
-  Lines lines;
-  for (std::size_t k = 0; k < columns.size(); ++k) {
-    const Column& column = columns_[first_slot + k];
-    lines.begin(scaled(column.bounds, 1 / column.scale));
-    for (const auto [row, entry] : entries[k]) lines.add(row, entry);
+  std::partial_sum(lines.starts.begin(), lines.starts.end(), lines.starts.begin());
+  lines.indices.resize(by_rows_.size());
+  lines.values.resize(by_rows_.size());
+  for (auto entry = by_rows_.rbegin(); entry != by_rows_.rend(); ++entry) {
+    const int at = --lines.starts[entry->column];
+    lines.indices[at] = entry->row;
+    lines.values[at] = entry->value;
   }
   engine_->add_columns(lines);
   costs_.clear();
@@ -158,8 +207,27 @@ void WorkingSet::load_columns(std::span<const int> columns) {
 void WorkingSet::update_row(int index, std::size_t first_term) {
   const int slot = slot_of(row_slots_, index);
   if (slot < 0) return;
+  int& stale_from = rows_[slot].stale_from;
+  if (stale_from < 0) stale_rows_.push_back(index);
+  if (stale_from < 0 || static_cast<int>(first_term) < stale_from)
+    stale_from = static_cast<int>(first_term);
+  primal_feasible_ = false;
+}
+
+void WorkingSet::send_updates() {
+  badly_scaled_ |= stale_rows_.size() > std::max(kMostUpdates, rows_.size() / 4) ||
+                   stale_rows_.size() > 4 * kMostUpdates;
+  for (const int index : stale_rows_) {
+    const int slot = slot_of(row_slots_, index);
+    if (!badly_scaled_ && slot >= 0 && rows_[slot].stale_from >= 0) send_update(slot);
+  }
+  stale_rows_.clear();
+}
+
+void WorkingSet::send_update(int slot) {
   Row& row = rows_[slot];
-  const Affine& expression = data_.rows[index].expression;
+  const int first_term = std::exchange(row.stale_from, -1);
+  const Affine& expression = data_.rows[row.index].expression;
   const auto changed = std::span(expression.terms).subspan(first_term);
   double size = 0;
   for (const auto [j, value] : changed) {
@@ -175,7 +243,12 @@ void WorkingSet::update_row(int index, std::size_t first_term) {
     edited_ = true;
   }
   engine_->set_row_bounds(slot, row.bounds = engine_bounds(row));
-  primal_feasible_ = false;
+}
+
+bool WorkingSet::has_drifted(const Column& column) const {
+  const double drift = column_size(column.index, column.value) / (column.scale * magnification_);
+  return (drift > kScaleDrift || drift < 1 / kScaleDrift) && column.scale > 0x1p-480 &&
+         column.scale < 0x1p480;
 }
 
 void WorkingSet::update_columns() {
@@ -186,13 +259,8 @@ void WorkingSet::update_columns() {
       engine_->set_column_bounds(slot, scaled(range, 1 / column.scale));
       primal_feasible_ &= range.contains(column.value);
     }
-    if (range.magnitude() > 0) {
-      badly_scaled_ |= column.incomplete;
-      const double drift =
-          column_size(column.index, column.value) / (column.scale * magnification_);
-      badly_scaled_ |= (drift > kScaleDrift || drift < 1 / kScaleDrift) &&
-                       std::abs(std::ilogb(column.scale)) < 480;
-    }
+    badly_scaled_ |=
+        range.magnitude() > 0 ? column.incomplete || has_drifted(column) : column.dominant;
     ++slot;
   }
   std::vector<int> displaced;
@@ -279,7 +347,7 @@ void WorkingSet::reload(bool keep_basis) {
   Lines lines;
   for (Column& column : columns_) {
     column.scale = power_of_two_near(column_size(column.index, column.value)) / magnification_;
-    column.incomplete = false;
+    column.incomplete = column.dominant = false;
     lines.begin(scaled(column.bounds, 1 / column.scale));
   }
   engine_->add_columns(lines);
@@ -290,7 +358,10 @@ void WorkingSet::reload(bool keep_basis) {
 }
 
 void WorkingSet::restart(bool rescale) {
-  if (rescale) reload(false);
+  if (rescale) {
+    trusts_box_ = !trusts_box_;  // a typical size can be wrong too
+    reload(false);
+  }
   engine_->forget_basis();
   primal_feasible_ = false;
   edited_ = true;
@@ -300,27 +371,80 @@ void WorkingSet::set_costs(const Affine& objective) {
   const std::vector<Term>& entries = gather(objective, 0);
   const double size = largest(entries);
   cost_scale_ = size > 0 ? magnification_ / power_of_two_near(size) : 0;
-  std::vector<double> costs(columns_.size(), 0.0);
+  std::vector<double>& costs = next_costs_;
+  costs.assign(columns_.size(), 0.0);
   for (const auto [slot, value] : entries) {
     if (std::isfinite(value)) costs[slot] += cost_scale_ * value;
   }
   if (costs != costs_) engine_->set_costs(costs);
-  costs_ = std::move(costs);
+  std::swap(costs, costs_);
 }
 
-Claim WorkingSet::run(const Affine& objective, bool prefer_primal, Meter& meter) {
-  if (badly_scaled_) reload(true);
-  set_costs(objective);
-  engine_->run(prefer_primal || primal_feasible_ ? Simplex::kPrimal : Simplex::kDual, meter,
-               answer_);
-  meter.count(answer_.by_kernel ? Count::kKernelRuns : Count::kHighsRuns);
-  meter.count(Count::kPivots, answer_.pivots);
-  meter.charge(answer_.work);
-  meter.checkpoint();
-  edited_ = false;
-  primal_feasible_ = answer_.claim == Claim::kOptimal;
-  read_answer();
+void WorkingSet::rewind() {
+  engine_->rewind();
+  primal_feasible_ = false;
+}
+
+Point WorkingSet::basis_row(int column) const {
+  Point multipliers;
+  if (!has_column(column)) return multipliers;
+  for (int slot = 0; const double value : engine_->basis_row(column_slots_[column])) {
+    const Row& row = rows_[slot++];
+    if (std::abs(value) > kEngineZero) multipliers.push_back({row.index, value * row.scale});
+  }
+  std::ranges::sort(multipliers, {}, &Term::column);
+  return multipliers;
+}
+
+Claim WorkingSet::run(const Affine& objective, bool prefer_primal, EngineLimits limits,
+                      Meter& meter) {
+  if (limits.enough < kInf && !data_.projective()) limits.enough -= objective.constant();
+  send_updates();
+  for (int rescalings = 0; rescalings <= kMostRescalings; ++rescalings) {
+    if (badly_scaled_) reload(true);
+    meter.checkpoint();
+    set_costs(objective);
+    engine_->set_limits(
+        {cost_scale_ > 0 ? limits.enough * cost_scale_ + 100 * kEngineTolerance : kInf,
+         limits.pivots});
+    engine_->run(prefer_primal || primal_feasible_ ? Simplex::kPrimal : Simplex::kDual, meter,
+                 answer_);
+    meter.count(answer_.by_kernel ? Count::kKernelRuns : Count::kHighsRuns);
+    meter.count(Count::kPivots, answer_.pivots);
+    meter.charge(answer_.work + 20 * static_cast<double>(rows_.size() + columns_.size()));
+    edited_ = false;
+    primal_feasible_ = answer_.claim == Claim::kOptimal;
+    if (answer_.claim == Claim::kUnknown) meter.checkpoint();
+    read_answer();
+    if (!finds_new_scales()) break;
+  }
   return answer_.claim;
+}
+
+// A column that is scaled by its value may have come back from afar, and so lost its digits. Or a
+// ray may run into a bound that was too far away for the engine.
+bool WorkingSet::finds_new_scales() {
+  if (answer_.claim == Claim::kOptimal) {
+    for (const Column& column : columns_) {
+      badly_scaled_ |= column.bounds.magnitude() > 0 && has_drifted(column) &&
+                       std::abs(column.value) < column.scale;
+    }
+  } else if (answer_.claim == Claim::kUnbounded) {
+    const auto end_of = [&](Term rate) {
+      return rate.value > 0 ? data_.box[rate.column].hi : data_.box[rate.column].lo;
+    };
+    double step = kInf;
+    for (const Term rate : primal_) {
+      const double scale = columns_[column_slots_[rate.column]].scale;
+      if (std::abs(rate.value) > kLeastPivot * scale &&
+          std::abs(end_of(rate)) > scale * kLargestNumber / 2)
+        step = std::min(step, end_of(rate) / rate.value);
+    }
+    if (step == kInf || step <= 0) return false;
+    for (const auto [j, rate] : primal_) columns_[column_slots_[j]].value = step * rate;
+    badly_scaled_ = true;
+  }
+  return badly_scaled_;
 }
 
 void WorkingSet::read_answer() {
@@ -334,7 +458,9 @@ void WorkingSet::read_answer() {
   }
   duals_.clear();
   // A ray has no scale of its own.
-  const double unscale = !optimal ? 1 : cost_scale_ > 0 ? 1 / cost_scale_ : 0;
+  const double unscale = answer_.claim == Claim::kInfeasible ? 1
+                         : cost_scale_ > 0                   ? 1 / cost_scale_
+                                                             : 0;
   for (int slot = 0; Row& row : rows_) {
     if (optimal) row.slack = -row.bounds.excess(answer_.activity[slot]);
     const double raw = answer_.dual[slot++];

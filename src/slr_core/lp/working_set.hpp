@@ -1,8 +1,8 @@
 // The rows and columns of an LP that the engine holds, and their scaling.
 //
-// A column is scaled by the size of its range and a row by its largest entry, so the engine's
-// absolute tolerances act as relative ones. Scaling never touches the LP itself, so it cannot
-// harm a bound.
+// A column is scaled by the size of its range, or where that is loose by its values, and a row by
+// its largest entry, so the engine's absolute tolerances act as relative ones. Scaling never
+// touches the LP itself, so it cannot harm a bound.
 #pragma once
 
 #include <memory>
@@ -30,7 +30,7 @@ class WorkingSet {
 
   void load_rows(std::span<const int> rows);
   void load_columns(std::span<const int> columns);
-  // Passes on new bounds of a row, and new values of its terms from `first_term` on.
+  // Notes that a row has new bounds, and new values of its terms from `first_term` on.
   void update_row(int index, std::size_t first_term);
   // Passes on the box, and loads every column that may no longer rest at 0.
   void update_columns();
@@ -41,7 +41,13 @@ class WorkingSet {
   void magnify(double magnification);
   void restart(bool rescale);
 
-  Claim run(const Affine& objective, bool prefer_primal, Meter& meter);
+  void mark() { engine_->mark(); }
+  void rewind();
+  // As `Engine::basis_row`, by row of the LP.
+  [[nodiscard]] Point basis_row(int column) const;
+
+  // The limits are in the objective's own units.
+  Claim run(const Affine& objective, bool prefer_primal, EngineLimits limits, Meter& meter);
   // Counts one more solve in the idle time of whatever the last run did not use.
   void age();
 
@@ -60,6 +66,7 @@ class WorkingSet {
     int idle = 0;
     // While a column is fixed at 0 it has no say in a row's scale, and huge entries are left out.
     bool incomplete = false;
+    bool dominant = false;  // a row's scale rests on it alone, as with a big M
   };
   struct Row {
     int index;
@@ -67,6 +74,13 @@ class WorkingSet {
     Interval bounds;   // the engine's
     double slack = 0;
     int idle = 0;
+    int stale_from = -1;  // the first term that the engine has yet to be given
+  };
+
+  struct Entry {
+    int row;
+    int column;
+    double value;
   };
 
   static int slot_of(const std::vector<int>& slots, int index) {
@@ -74,7 +88,12 @@ class WorkingSet {
   }
   [[nodiscard]] Interval engine_bounds(const Row& row) const;
   const std::vector<Term>& gather(const Affine& expression, int first_slot);
+  void choose_scale(Row& row, const std::vector<Term>& entries);
   void send_rows(int first_slot);
+  void send_update(int slot);
+  void send_updates();
+  [[nodiscard]] bool has_drifted(const Column& column) const;
+  bool finds_new_scales();
   [[nodiscard]] std::vector<int> idle_rows() const;
   void set_costs(const Affine& objective);
   void remove(const std::vector<int>& row_slots, const std::vector<int>& column_slots);
@@ -87,11 +106,14 @@ class WorkingSet {
   std::vector<Row> rows_;
   std::vector<int> column_slots_;
   std::vector<int> row_slots_;
+  std::vector<int> stale_rows_;  // by index in the LP
   std::vector<double> costs_;
+  std::vector<double> next_costs_;
   double cost_scale_ = 1;
   double magnification_ = 16;
 
   bool badly_scaled_ = false;
+  bool trusts_box_ = false;  // even where it looks loose
   bool edited_ = true;
   bool primal_feasible_ = false;
 
@@ -100,6 +122,8 @@ class WorkingSet {
   Point duals_;
   std::vector<double> scratch_;
   std::vector<Term> gathered_;
+  Lines lines_;
+  std::vector<Entry> by_rows_;
 };
 
 }  // namespace slr

@@ -50,8 +50,8 @@ void LiftedRatios::add_to_sums(std::span<Affine> sums) const {
 }
 
 int LiftedRatios::column_of(const Ratio& ratio) const {
-  const auto found = std::ranges::find(items_, &ratio, &Lifted::ratio);
-  return found == items_.end() ? -1 : found->value;
+  const auto found = std::ranges::lower_bound(items_, &ratio, {}, &Lifted::ratio);
+  return found == items_.end() || found->ratio != &ratio ? -1 : found->value;
 }
 
 std::vector<int> LiftedRatios::defining_rows() const {

@@ -14,6 +14,7 @@ namespace slr {
 
 class LiftedRatios final : public Part {
  public:
+  // The ratios ascend.
   LiftedRatios(const Model& model, const Coordinates& coordinates,
                std::span<const RatioRanges> cheap_ranges, std::span<const int> ratios,
                LinearProgram& lp);

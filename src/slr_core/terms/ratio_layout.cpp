@@ -11,12 +11,13 @@ constexpr int kMostPooledVariables = 8;
 
 }  // namespace
 
-RatioLayout choose_ratio_layout(const Model& model) {
+RatioLayout choose_ratio_layout(const Model& model, const std::vector<bool>& taken) {
   const Region& region = *model.region;
   RatioLayout layout;
   for (const Sum& sum : model.sums) {
     std::vector<int> poolable;
     for (const int i : sum.ratios) {
+      if (!taken.empty() && taken[i]) continue;
       const Ratio& ratio = model.ratios[i];
       const bool plain = !ratio.may_vanish() && region.columns() == region.variables;
       (ratio.is_convex() ? layout.convex : plain ? poolable : layout.lifted).push_back(i);
@@ -28,7 +29,9 @@ RatioLayout choose_ratio_layout(const Model& model) {
       layout.lifted.insert(layout.lifted.end(), poolable.begin(), poolable.end());
     }
   }
-  if (layout.pooled.empty()) layout.coordinates = choose_coordinates(model);
+  std::ranges::sort(layout.lifted);
+  if (layout.pooled.empty() && std::ranges::count(taken, true) == 0)
+    layout.coordinates = choose_coordinates(model);
   if (!layout.lifted.empty()) layout.cheap_ranges = simplex_ranges(model, layout.coordinates);
   return layout;
 }

@@ -17,7 +17,8 @@ struct RatioLayout {
   std::vector<RatioRanges> cheap_ranges;  // by ratio, if there are any
 };
 
-RatioLayout choose_ratio_layout(const Model& model);
+// Leaves out the ratios that `taken` marks, which another part relaxes.
+RatioLayout choose_ratio_layout(const Model& model, const std::vector<bool>& taken = {});
 
 // Adds the parts that the layout calls for.
 void add_ratio_parts(const Model& model, const RatioLayout& layout, LinearProgram& lp,

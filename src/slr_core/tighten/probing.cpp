@@ -32,7 +32,10 @@ bool Prober::probe(const Probe& end) {
   if (range.fixed() || nearest - range.lo <= kNear * width) return false;
 
   lp_.meter().count(Count::kProbes);
-  const LpResult result = lp_.minimise(Affine::of({{column, sign}}), {.slack = kAccuracy * width});
+  const LpResult result =
+      lp_.minimise(Affine::of({{column, sign}}),
+                   {.slack = kAccuracy * width,
+                    .hopeless = width > 0 && !end.positive ? range.lo + kAccuracy * width : -kInf});
   const bool zero =
       end.positive && range.hi >= 0 && result.is_at_least_zero(lp_.data().typical_size(column));
   if (result.bound == kInf || zero) {

@@ -6,8 +6,9 @@ namespace slr {
 namespace {
 
 constexpr int kProbesPerUpdate = 3;  // new rows help the next probes, but cost a factorisation
-constexpr double kWorkWorthSharing = 5e5;  // about half a millisecond
-constexpr double kRatioAccuracy = 0.05;    // of the spread of the values seen
+constexpr double kWorkWorthSharing = 5e5;     // about half a millisecond
+constexpr std::size_t kMostCandidates = 200;  // for the next probe
+constexpr double kRatioAccuracy = 0.05;       // of the spread of the values seen
 
 }  // namespace
 
@@ -94,10 +95,12 @@ std::optional<std::vector<Narrowing>> RangeTightener::assist(const Node& node,
 void RangeTightener::run(std::vector<Probe> probes) {
   for (int solved = 0; !probes.empty() && !relaxed_.box().empty();) {
     // The end nearest to the last LP's point is likely to be the fewest pivots away.
+    const auto candidates = std::span(probes).last(std::min(probes.size(), kMostCandidates));
     auto next = std::ranges::min_element(
-        probes, {}, [&](const Probe& probe) { return prober_.distance_to(probe); });
+        candidates, {}, [&](const Probe& probe) { return prober_.distance_to(probe); });
     const Probe probe = *next;
-    probes.erase(next);
+    probes.erase(probes.end() - (candidates.end() - next));
+    workspace_.lp.meter.checkpoint();
     if (probe.quotient) {
       bound_quotient(probe, *probe.quotient);
     } else if (prober_.probe(probe)) {
