@@ -15,7 +15,7 @@ constexpr int kCloseCutPatience = 100;
 
 constexpr double kScaleDrift = 128;  // scales are chosen again once they are off by this factor
 
-constexpr double kLoose = 1e4;     // a bound beyond so many typical sizes says nothing of the scale
+constexpr double kTelling = 1e4;   // a bound beyond so many typical sizes says nothing of the scale
 constexpr double kDominant = 1e4;  // times the other entries of its row
 constexpr int kMostRescalings = 2;  // in one run
 // Each new entry shifts HiGHS's whole matrix, so beyond this many rows it is sent afresh.
@@ -60,7 +60,7 @@ double WorkingSet::column_size(int column, double last_value) const {
   const Interval range = data_.box[column];
   const double magnitude = range.magnitude();
   if (magnitude > 0 &&
-      (trusts_box_ ? magnitude < kInf : !data_.is_beyond(kLoose, column, magnitude)))
+      (trusts_box_ ? magnitude < kInf : !data_.is_beyond(kTelling, column, magnitude)))
     return magnitude;
   return std::max({data_.typical_size(column), std::abs(range.clamp(0)), std::abs(last_value)});
 }
@@ -437,7 +437,7 @@ bool WorkingSet::finds_new_scales() {
     for (const Term rate : primal_) {
       const double scale = columns_[column_slots_[rate.column]].scale;
       if (std::abs(rate.value) > kLeastPivot * scale &&
-          std::abs(end_of(rate)) > scale * kLargestNumber / 2)
+          std::abs(end_of(rate)) > kScaleDrift * magnification_ * scale)
         step = std::min(step, end_of(rate) / rate.value);
     }
     if (step == kInf || step <= 0) return false;
