@@ -35,7 +35,7 @@ class Outcome(TypedDict):
     history: list[tuple[float, int, float, float]]  # time, nodes, value, bound
     counts: dict[str, int]  # lp_solves, pivots, lp_failures, branchings, cuts, probes, threads, ...
     seconds: dict[str, float]  # by phase, summed over threads
-    subtrees: list[tuple[float, bytes]]  # open when `split_after` ended the search, with bounds
+    subtrees: list[tuple[float, bytes, int]]  # left by `split_after`: bound, bytes, open nodes
     settled_bound: float  # holds outside `subtrees`, for the minimisation
     lessons: Vector | None  # what another part of the search can use, such as pseudocosts
     search_work: float  # roughly nanoseconds, but the same in every run; without the set-up

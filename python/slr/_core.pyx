@@ -216,7 +216,7 @@ cdef dict outcome_data(cpp.Outcome& outcome, Py_ssize_t n):
             cpp.kPhaseNames[k].decode(): outcome.stats.seconds[k]
             for k in range(cpp.kPhaseNames.size())
         },
-        "subtrees": [(subtree.bound, subtree.bytes) for subtree in outcome.subtrees],
+        "subtrees": [(part.bound, part.bytes, part.nodes) for part in outcome.subtrees],
         "settled_bound": outcome.settled_bound,
         "lessons": None if outcome.lessons.empty() else np.array(outcome.lessons),
         "search_work": outcome.search_work,

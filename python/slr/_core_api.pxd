@@ -90,6 +90,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
     cdef cppclass Subtree:
         double bound
         string bytes
+        int64_t nodes
 
     cdef cppclass Options:
         double eps

@@ -31,10 +31,10 @@ if TYPE_CHECKING:
 
 _LOCAL_NODES = 8  # searched here, before anything is handed out
 _LEAST_TASKS, _MOST_TASKS = 4, 256  # out at a time
-_LEAST_BUDGET = 4
+_LEAST_BUDGET = 2
 # The core's work is an estimate of nanoseconds that is the same in every run.
 _WORK_PER_SQUARED_TASK = 1e8
-_MOST_TASK_WORK = 2e9
+_LEAST_TASK_WORK, _MOST_TASK_WORK = 1e8, 2e9
 _CLOSING_SECONDS = 0.25  # for the last call, once the search has been stopped
 _PROOFS = ("optimal", "infeasible")
 # No point or bound carries these findings home, so the local search must make them again.
@@ -139,16 +139,19 @@ class _Search:
         return last
 
     def _last_call(self, began: float) -> Outcome:
-        options = self._part(self.open.descriptions(), settled_bound=self.open.settled)
         if self.stop is not None:
-            options = dataclasses.replace(options, node_limit=0, time_limit=_CLOSING_SECONDS)
-            return self.solve(options, None)
+            # One open subtree gives the same status as all, and is read much sooner.
+            bound = min(self.open.settled, self.least_open)
+            options = self._part(self.open.best(), settled_bound=bound, node_limit=0)
+            return self.solve(dataclasses.replace(options, time_limit=_CLOSING_SECONDS), None)
 
         def observe(seconds: float, nodes: int, value: float, bound: float) -> bool:
             progress = (began + seconds, self.nodes + nodes, value, bound)
             return self.observer is not None and self.observer(*progress)
 
-        options = dataclasses.replace(options, node_limit=self._nodes_left())
+        options = self._part(
+            self.open.descriptions(), settled_bound=self.open.settled, node_limit=self._nodes_left()
+        )
         last = self.solve(options, observe)
         if last["fault"] is None or last["fault"]["kind"] != "subtree":
             return last
@@ -163,16 +166,22 @@ class _Search:
         """How many tasks to have out: few in a short search, and a cluster's fill in a long one."""
         return min(_LEAST_TASKS + int(math.sqrt(self.work / _WORK_PER_SQUARED_TASK)), _MOST_TASKS)
 
+    def _budget(self) -> int:
+        """A task's nodes. As a rule, half as much is out as has been done.
+
+        Larger tasks go further astray for want of news, and smaller ones do not repay their trip.
+        """
+        least = min(self.work / 3, _LEAST_TASK_WORK)
+        work = min(max(self.work / (2 * self._width()), least), _MOST_TASK_WORK)
+        return max(int(self.nodes * work / max(self.work, 1)), _LEAST_BUDGET)
+
     def _deal(self, dispatcher: Dispatcher) -> None:
-        """Start tasks on the best waiting subtrees, until half as much is out as has been done."""
         promised = sum(task.options.split_after or 0 for task in dispatcher.tasks)
         nodes_left = self._nodes_left() - promised
         count = min(self._width() - len(dispatcher.tasks), self.open.waiting, nodes_left)
         if count <= 0:
             return
-        affordable = 1 + int(_MOST_TASK_WORK * self.nodes / max(self.work, 1))
-        budget = max(self.nodes // (2 * self._width()), _LEAST_BUDGET)
-        budget = min(budget, affordable, nodes_left // count)
+        budget = min(self._budget(), nodes_left // count)
         self.counts["rounds"] = self.round + 1
         for share in self.open.deal(count, 1 + budget // 2):
             subtrees = self.open.descriptions(share)

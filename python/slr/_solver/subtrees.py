@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-Subtree: TypeAlias = tuple[float, bytes]  # a bound, and the core's description
+Subtree: TypeAlias = tuple[float, bytes, int]  # a bound, the core's description, its open nodes
 
 _SHARE_BYTES = 2**21
 
@@ -34,18 +34,26 @@ class OpenSubtrees:
     def least_bound(self, shares: Iterable[list[int]] | None = None) -> float:
         """The least bound of all. It is found quickly if given every share that is out."""
         if shares is None:
-            return min((bound for bound, _ in self._all.values()), default=math.inf)
+            return min((subtree[0] for subtree in self._all.values()), default=math.inf)
         bounds = [self._all[share[0]][0] for share in shares]
         return min([*bounds, self._waiting[0][0] if self._waiting else math.inf])
 
     def descriptions(self, keys: Iterable[int] | None = None) -> tuple[bytes, ...]:
         return tuple(self._all[key][1] for key in (self._all if keys is None else keys))
 
-    def deal(self, shares: int, most: int) -> list[list[int]]:
-        """Shares of up to `most` of the best waiting subtrees, each with its least bound first."""
-        most = min(most, 1 + _SHARE_BYTES * len(self._all) // self.bytes)
-        best = [heapq.heappop(self._waiting)[1] for _ in range(min(shares * most, self.waiting))]
+    def deal(self, shares: int, nodes: int) -> list[list[int]]:
+        """Shares of the best waiting subtrees, of about so many nodes, and least bound first."""
+        best: list[int] = []
+        nodes, room = shares * nodes, shares * _SHARE_BYTES
+        while self._waiting and (len(best) < shares or (nodes > 0 and room > 0)):
+            best.append(heapq.heappop(self._waiting)[1])
+            _, description, count = self._all[best[-1]]
+            nodes, room = nodes - count, room - len(description)
         return [best[k::shares] for k in range(shares)]
+
+    def best(self) -> tuple[bytes, ...]:
+        """The description of the subtree with the least bound, if there is any."""
+        return (min(self._all.values())[1],) if self._all else ()
 
     def take_back(self, share: list[int]) -> None:
         for key in share:

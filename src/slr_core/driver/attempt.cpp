@@ -66,7 +66,7 @@ class Attempt {
     const bool resume = options_.resume && !thorough;
     state_.open.assign(resume ? 0 : 1, Node{});
     for (const std::string& bytes : options_.subtrees) {
-      if (resume) state_.open.push_back(unpack(bytes, mark));
+      if (resume) unpack(bytes, mark, state_.open);
     }
     const Trust& trust = region_.trust;
     set_up_.divisible = scope_.whole && case_count(job_.problem) == 1 && !thorough &&
@@ -81,8 +81,7 @@ class Attempt {
 
     outcome_.settled_bound = std::min(options_.settled_bound, state_.closed_bound());
     if (set_up_.divisible && options_.split_after < INT64_MAX) {
-      for (const Node& node : state_.open)
-        outcome_.subtrees.push_back({node.bound, pack(node, mark)});
+      outcome_.subtrees = pack(state_.open, mark);
       outcome_.lessons = std::move(state_.lessons);
     }
   }

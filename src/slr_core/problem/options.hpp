@@ -24,6 +24,7 @@ struct Progress {
 struct Subtree {
   double bound = -kInf;
   std::string bytes;
+  std::int64_t nodes = 0;  // that are open in it
 };
 
 struct Options {

@@ -4,15 +4,91 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <string_view>
 
 namespace slr {
 namespace {
 
-// The narrowings follow, and then the parameters.
-struct Header {
-  double fingerprint, bound, depth, strikes, column, upper, distance, parent_bound, narrowings;
+constexpr std::uint64_t kFormat = 2;
+constexpr std::size_t kMostSubtrees = 64;  // from one call
+
+// Most numbers are small and whole. Up to these tags, one is its own byte.
+constexpr unsigned char kShortTag = 254;  // two bytes follow
+constexpr unsigned char kDoubleTag = 255;
+
+template <class Number>
+void append(std::string& bytes, Number number) {
+  const auto raw = std::bit_cast<std::array<char, sizeof(Number)>>(number);
+  bytes.append(raw.data(), raw.size());
+}
+
+void put(std::string& bytes, double number) {
+  const bool in_range = !std::signbit(number) && number <= UINT16_MAX;
+  const auto whole = static_cast<std::uint16_t>(in_range ? number : 0);
+  if (!in_range || whole != number) {
+    bytes.push_back(static_cast<char>(kDoubleTag));
+    append(bytes, number);
+  } else if (whole >= kShortTag) {
+    bytes.push_back(static_cast<char>(kShortTag));
+    append(bytes, whole);
+  } else {
+    bytes.push_back(static_cast<char>(whole));
+  }
+}
+
+void put(std::string& bytes, const Node& node) {
+  const Descent& descent = node.descent;
+  for (const double number :
+       {node.bound, 1.0 * node.depth, 1.0 * node.strikes, descent.column + 1.0,
+        descent.upper ? 1.0 : 0.0, descent.distance, descent.parent_bound,
+        static_cast<double>(node.box.size()), static_cast<double>(node.parameters.size())}) {
+    put(bytes, number);
+  }
+  for (const auto& [column, range] : node.box) {
+    for (const double number : {1.0 * column, range.lo, range.hi}) put(bytes, number);
+  }
+  for (const double number : node.parameters) put(bytes, number);
+}
+
+class Reader {
+ public:
+  explicit Reader(std::string_view bytes) : rest_(bytes) {}
+
+  [[nodiscard]] bool at_end() const { return rest_.empty(); }
+
+  double number() {
+    const auto tag = take<unsigned char>();
+    if (tag == kDoubleTag) return take<double>();
+    return tag == kShortTag ? take<std::uint16_t>() : tag;
+  }
+
+  // Braces evaluate from left to right.
+  Node node() {
+    Node node{.bound = number()};
+    node.depth = whole();
+    node.strikes = whole();
+    node.descent = {whole() - 1, whole() != 0, number(), number()};
+    node.box.resize(whole());
+    node.parameters.resize(whole());
+    for (Narrowing& narrowing : node.box) narrowing = {whole(), {number(), number()}};
+    for (double& parameter : node.parameters) parameter = number();
+    return node;
+  }
+
+ private:
+  int whole() { return static_cast<int>(number()); }
+
+  template <class Number>
+  Number take() {
+    if (rest_.size() < sizeof(Number)) throw Fault(Fault::Kind::kSubtree);
+    Number number{};
+    std::memcpy(&number, rest_.data(), sizeof(Number));
+    rest_.remove_prefix(sizeof(Number));
+    return number;
+  }
+
+  std::string_view rest_;
 };
-using HeaderNumbers = std::array<double, sizeof(Header) / sizeof(double)>;
 
 }  // namespace
 
@@ -23,50 +99,32 @@ double fingerprint(const Model& model, const Method& method) {
   }
   for (const auto [column, value] : model.region->origin)
     numbers.insert(numbers.end(), {1.0 * column, value});
-  std::uint64_t hash = sizeof(Header);
+  std::uint64_t hash = kFormat;
   for (const double number : numbers) {
     hash = std::rotl(hash ^ std::bit_cast<std::uint64_t>(number), 29) * 0x9e3779b97f4a7c15U + 1;
   }
   return static_cast<double>(hash >> 11U);
 }
 
-std::string pack(const Node& node, double fingerprint) {
-  const Descent& descent = node.descent;
-  const auto header = std::bit_cast<HeaderNumbers>(
-      Header{fingerprint, node.bound, 1.0 * node.depth, 1.0 * node.strikes, 1.0 * descent.column,
-             descent.upper ? 1.0 : 0.0, descent.distance, descent.parent_bound,
-             static_cast<double>(node.box.size())});
-  std::vector<double> numbers(header.begin(), header.end());
-  for (const auto& [column, range] : node.box)
-    numbers.insert(numbers.end(), {1.0 * column, range.lo, range.hi});
-  numbers.insert(numbers.end(), node.parameters.begin(), node.parameters.end());
-  std::string bytes(numbers.size() * sizeof(double), '\0');
-  std::memcpy(bytes.data(), numbers.data(), bytes.size());
-  return bytes;
+std::vector<Subtree> pack(std::span<const Node> nodes, double fingerprint) {
+  const auto each = static_cast<std::int64_t>((nodes.size() + kMostSubtrees - 1) / kMostSubtrees);
+  std::vector<Subtree> subtrees;
+  for (const Node& node : nodes) {
+    if (subtrees.empty() || subtrees.back().nodes == each) {
+      put(subtrees.emplace_back(Subtree{.bound = node.bound}).bytes, fingerprint);
+    }
+    Subtree& subtree = subtrees.back();
+    subtree.bound = std::min(subtree.bound, node.bound);
+    ++subtree.nodes;
+    put(subtree.bytes, node);
+  }
+  return subtrees;
 }
 
-Node unpack(const std::string& bytes, double fingerprint) {
-  Header header{};
-  if (bytes.size() < sizeof(header)) throw Fault(Fault::Kind::kSubtree);
-  std::memcpy(&header, bytes.data(), sizeof(header));
-  std::vector<double> numbers((bytes.size() - sizeof(header)) / sizeof(double));
-  if (header.fingerprint != fingerprint ||
-      !(3 * header.narrowings <= static_cast<double>(numbers.size()))) {
-    throw Fault(Fault::Kind::kSubtree);
-  }
-  std::copy_n(bytes.data() + sizeof(header), numbers.size() * sizeof(double),
-              reinterpret_cast<char*>(numbers.data()));
-  Node node{.bound = header.bound,
-            .descent = {static_cast<int>(header.column), header.upper != 0, header.distance,
-                        header.parent_bound},
-            .depth = static_cast<int>(header.depth),
-            .strikes = static_cast<int>(header.strikes)};
-  auto next = numbers.begin();
-  for (int k = 0; k < static_cast<int>(header.narrowings); ++k, next += 3) {
-    node.box.push_back({static_cast<int>(next[0]), {next[1], next[2]}});
-  }
-  node.parameters.assign(next, numbers.end());
-  return node;
+void unpack(const std::string& bytes, double fingerprint, std::vector<Node>& nodes) {
+  Reader reader(bytes);
+  if (reader.number() != fingerprint) throw Fault(Fault::Kind::kSubtree);
+  while (!reader.at_end()) nodes.push_back(reader.node());
 }
 
 }  // namespace slr

@@ -1,18 +1,21 @@
 // Open nodes as bytes, so that another process can finish them.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
 #include "method/relaxation.hpp"
+#include "problem/options.hpp"
 
 namespace slr {
 
 // A digest of everything that gives a node's numbers their meaning.
 double fingerprint(const Model& model, const Method& method);
 
-std::string pack(const Node& node, double fingerprint);
-// Throws a Fault if the bytes were packed under another fingerprint.
-Node unpack(const std::string& bytes, double fingerprint);
+// Neighbours share a subtree once there are many nodes, so they are best in the order of bounds.
+std::vector<Subtree> pack(std::span<const Node> nodes, double fingerprint);
+// Appends the nodes. Throws a Fault if the bytes were packed under another fingerprint.
+void unpack(const std::string& bytes, double fingerprint, std::vector<Node>& nodes);
 
 }  // namespace slr

@@ -160,7 +160,7 @@ def test_a_kept_set_up_saves_work_and_changes_nothing(method):
     searcher = _core.Searcher(problem)
     outcome = searcher.solve(options, None)
     for _ in range(3):
-        subtrees = tuple(subtree for _, subtree in outcome["subtrees"])
+        subtrees = tuple(subtree for _, subtree, _ in outcome["subtrees"])
         assert subtrees
         options = replace(options, subtrees=subtrees, x0=outcome["x"], lessons=outcome["lessons"])
         outcome, fresh = searcher.solve(options, None), _core.solve(problem, options, None)
@@ -221,7 +221,7 @@ def test_a_useless_executor_is_given_up(branching, fate):
         {"fault": {"kind": "needs_bound"}},
         {"status": "unbounded"},
         {"status": "precision_limit"},
-        {"settled_bound": -np.inf, "subtrees": [(0.0, b"")]},
+        {"settled_bound": -np.inf, "subtrees": [(0.0, b"", 1)]},
     ],
 )
 def test_what_a_task_cannot_settle_is_judged_locally(branching, finding):
