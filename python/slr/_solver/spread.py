@@ -33,8 +33,7 @@ _LOCAL_NODES = 8  # searched here, before anything is handed out
 _LEAST_TASKS, _MOST_TASKS = 4, 256  # out at a time
 _LEAST_BUDGET = 2
 # The core's work is an estimate of nanoseconds that is the same in every run.
-_WORK_PER_SQUARED_TASK = 1e8
-_LEAST_TASK_WORK, _MOST_TASK_WORK = 1e8, 2e9
+_LEAST_TASK_WORK, _USUAL_TASK_WORK, _MOST_TASK_WORK = 1e8, 4e8, 2e9
 _CLOSING_SECONDS = 0.25  # for the last call, once the search has been stopped
 _PROOFS = ("optimal", "infeasible")
 # No point or bound carries these findings home, so the local search must make them again.
@@ -164,7 +163,7 @@ class _Search:
 
     def _width(self) -> int:
         """How many tasks to have out: few in a short search, and a cluster's fill in a long one."""
-        return min(_LEAST_TASKS + int(math.sqrt(self.work / _WORK_PER_SQUARED_TASK)), _MOST_TASKS)
+        return min(max(int(self.work / (2 * _USUAL_TASK_WORK)), _LEAST_TASKS), _MOST_TASKS)
 
     def _budget(self) -> int:
         """A task's nodes. As a rule, half as much is out as has been done.
