@@ -195,7 +195,7 @@ class _Search:
             dispatcher.listen()
             if task.answer is None and self._must_stop():
                 return False
-            if task.answer is None and dispatcher.is_silent():
+            if not task.future.done() and dispatcher.is_silent():
                 self._stand_in(task)
         return True
 

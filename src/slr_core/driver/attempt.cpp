@@ -106,9 +106,11 @@ class Attempt {
   void hand_over(const SearchTask& task) {
     state_.stats += job_.meter.stats();
     job_.meter = job_.new_meter();
-    const double work = state_.stats.work;
+    // Counted from zero, so that not even rounding depends on whether the set-up was kept.
+    const double earlier_work = std::exchange(state_.stats.work, 0);
     search(task, state_);
-    outcome_.search_work += state_.stats.work - work;
+    outcome_.search_work += state_.stats.work;
+    state_.stats.work += earlier_work;
     job_.meter = job_.new_meter();
   }
 
