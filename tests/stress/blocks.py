@@ -9,11 +9,20 @@ import itertools
 import numpy as np
 from scipy.linalg import block_diag
 
+import slr
+
 from . import oracle, problems, verdict
 from .oracle import exact
-from .solving import solve
+from .solving import EPS, solve
 
 WHOLE = ("separable", "assignment", "twins", "constrained", "vanishing")
+# Of a block's two variables, which lie in [0.25, 3], and its weight in [0.5, 2].
+FORMULAS = {
+    "retries": lambda x, y, w: w * x / (1 - np.exp(-y)),
+    "product": lambda x, y, w: -w * x * np.log(1 + y),
+    "saddle": lambda x, y, w: (x - w * y) ** 2 / (1 + x) - np.sqrt(x + w * y),
+    "kinks": lambda x, y, w: np.abs(x - w) * y - np.maximum(y, w * x) ** 1.5,
+}
 CONTINUOUS = ("pairs", "perspective", "curved", "mixed")
 
 
@@ -196,7 +205,34 @@ def check_continuous(kind, seed):
     return verdict.judge(problem, least, outcomes, threads=1 + seed % 2)
 
 
+def check_formulas(kind, seed):
+    """The joining row has whole coefficients, so dynamic programming searches a fine grid."""
+    rng, formula, count = np.random.default_rng(seed), FORMULAS[kind], 4
+    weights, uses = rng.uniform(0.5, 2, count), rng.integers(1, 3, (2, count))
+    integer = seed % 3 > np.arange(2)[:, None]
+    total = int(np.sum(uses * rng.integers(1, 4, (2, count))))
+    axes = [np.arange(8, 25, 8) if whole else np.arange(2, 25) for whole in integer[:, 0]]
+    eighths, least = grid(axes), np.r_[0, np.full(8 * total, np.inf)]
+    for weight, use in zip(weights, uses.T, strict=True):
+        before = np.arange(len(least))[:, None] - eighths @ use
+        earlier = np.where(before >= 0, least[np.maximum(before, 0)], np.inf)
+        least = (earlier + formula(*eighths.T / 8, weight)).min(axis=1)
+
+    model = slr.Model()
+    x = model.variables((2, count), 0.25, 3, integer=integer)
+    model.add((uses * x).sum() == total)
+    model.minimize(formula(x[0], x[1], weights).sum())
+    result = solve(model)
+    assert result.bound <= least[-1] + 1e-12, f"a point beats the bound: {least[-1]}"
+    point = result.value(x)
+    assert abs(np.sum(uses * point) - total) <= 1e-8, "x misses the row"
+    assert abs(formula(*point, weights).sum() - result.fun) <= 1e-12, "fun is not the value at x"
+    assert result.status != "optimal" or result.fun - result.bound <= EPS, "a gap remains"
+    return str(result.status)
+
+
 CHECKS = {
+    "blocks-formulas": (check_formulas, tuple(FORMULAS), 300),
     "blocks": (check_whole, WHOLE, 400),
     "blocks-queues": (check_queues, ("queues",), 400),
     "blocks-continuous": (check_continuous, CONTINUOUS, 300),

@@ -133,7 +133,20 @@ bool ShapeEvaluator::narrow_by(const BlockSum& constraint, std::span<Interval> b
   return narrow_by_row(linear.rest, room, box);
 }
 
+bool ShapeEvaluator::enclose_atoms(std::span<Interval> box) {
+  for (int column = shape_.variables; const BlockAtom& atom : shape_.atoms) {
+    arguments_.clear();
+    for (std::size_t k = 0; k < atom.arguments.size(); ++k)
+      arguments_.push_back(intersect(range(atom.arguments[k], box), atom.domains[k]));
+    if (std::ranges::any_of(arguments_, &Interval::empty)) return false;
+    box[column] = intersect(box[column], atom.function->image(arguments_));
+    if (box[column++].empty()) return false;
+  }
+  return true;
+}
+
 bool ShapeEvaluator::narrow(Pending constraints, std::span<Interval> box) {
+  if (!enclose_atoms(box)) return false;
   Pending pending = constraints;
   for (int visits = kVisitsPerConstraint * std::popcount(constraints); pending != 0 && visits > 0;
        --visits) {
@@ -142,7 +155,7 @@ bool ShapeEvaluator::narrow(Pending constraints, std::span<Interval> box) {
     if (!narrow_by(*mixed_[k], box)) return false;
     pending = (pending | (disturbed_ & constraints)) & ~(Pending{1} << k);
   }
-  return true;
+  return constraints == 0 || enclose_atoms(box);
 }
 
 void ShapeEvaluator::read_integers(std::span<const double> x) {
@@ -154,6 +167,7 @@ void ShapeEvaluator::read_integers(std::span<const double> x) {
 double ShapeEvaluator::value_at(std::span<const double> x) {
   read_integers(x);
   std::ranges::transform(x, box_.begin(), Interval::at);
+  if (!enclose_atoms(box_)) return kInf;
   for (const BlockSum& constraint : shape_.constraints) {
     const Interval value = range(constraint, box_);
     if (!value.finite() ||

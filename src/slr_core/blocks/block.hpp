@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "functions/function.hpp"
 #include "numeric/vectors.hpp"
 
 namespace slr {
@@ -50,6 +51,14 @@ struct BlockSum {
   bool operator==(const BlockSum&) const = default;
 };
 
+struct BlockAtom {
+  const Function* function;
+  std::vector<int> arguments;  // forms
+  std::vector<Interval> domains;
+
+  bool operator==(const BlockAtom&) const = default;
+};
+
 // All that a block's feasible points and values depend on. The objective leaves out the linear
 // costs of integer variables, so that blocks which differ in these alone have one shape.
 struct Shape {
@@ -57,6 +66,7 @@ struct Shape {
   int variables = 0;
   std::vector<Interval> box;
   std::vector<Form> forms;
+  std::vector<BlockAtom> atoms;
   BlockSum objective;
   std::vector<BlockSum> constraints;
 
@@ -79,7 +89,8 @@ class ShapeEvaluator {
   // Leaves out those that hold throughout the box, or all but hold.
   [[nodiscard]] Pending binding_among(Pending constraints, std::span<const Interval> box) const;
 
-  // Narrows the continuous variables by these constraints. False if no point meets them.
+  // Narrows the atoms, and the continuous variables by these constraints. False if no point meets
+  // them.
   bool narrow(Pending constraints, std::span<Interval> box);
   // Empty where the sum is undefined.
   [[nodiscard]] Interval range(const BlockSum& sum, std::span<const Interval> box) const;
@@ -95,6 +106,7 @@ class ShapeEvaluator {
   }
   [[nodiscard]] Interval range(const BlockRatio& ratio, std::span<const Interval> box) const;
   [[nodiscard]] double size(const BlockSum& sum, std::span<const Interval> box) const;
+  bool enclose_atoms(std::span<Interval> box);
   void read_integers(std::span<const double> x);
   bool narrow_by(const BlockSum& constraint, std::span<Interval> box);
   bool narrow_by_row(std::span<const Entry> entries, Interval bounds, std::span<Interval> box);
@@ -104,6 +116,7 @@ class ShapeEvaluator {
   std::vector<Pending> users_;  // by column
   std::vector<Interval> wholes_;
   std::vector<Interval> box_;
+  std::vector<Interval> arguments_;
   std::vector<Entry> cleared_;
   Pending disturbed_ = 0;  // by the current constraint's narrowing
 };

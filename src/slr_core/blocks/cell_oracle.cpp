@@ -24,6 +24,7 @@ std::vector<int> curved_variables(const Shape& shape) {
     }
   };
   for (const BlockRatio& ratio : shape.objective.ratios) note(ratio.bottom);
+  for (const BlockAtom& atom : shape.atoms) std::ranges::for_each(atom.arguments, note);
   return curved;
 }
 
@@ -50,6 +51,7 @@ class CellEvaluator {
       radii[k] = (cell[k] - cell[k].middle()).magnitude();
     }
     const CellArithmetic arithmetic(radii);
+    if (!enclose_atoms(arithmetic)) return false;
     std::ranges::fill(slots, Enclosure{});
     slots[0] = curved_part(shape_.objective.linear, arithmetic).enclosure;
     add_affine_entries(shape_.objective.linear, {{}, Interval::at(1)}, arithmetic, slots);
@@ -85,6 +87,23 @@ class CellEvaluator {
     }
     sum.range = intersect(sum.range, arithmetic.range(sum.enclosure));
     return sum;
+  }
+
+  bool enclose_atoms(const CellArithmetic& arithmetic) {
+    for (int column = shape_.variables; const BlockAtom& atom : shape_.atoms) {
+      std::vector<Enclosure> arguments;
+      std::vector<Interval> ranges;
+      for (std::size_t k = 0; k < atom.arguments.size(); ++k) {
+        const Bounded argument = curved_part(atom.arguments[k], arithmetic);
+        arguments.push_back(argument.enclosure);
+        ranges.push_back(intersect(argument.range, atom.domains[k]));
+        if (ranges.back().empty()) return false;
+      }
+      const Interval value = intersect(atom.function->image(ranges), shape_.box[column]);
+      if (value.empty()) return false;
+      columns_[column++] = {arithmetic.apply(*atom.function, arguments, {ranges, value}), value};
+    }
+    return true;
   }
 
   void add_affine_entries(int index, const Enclosure& factor, const CellArithmetic& arithmetic,

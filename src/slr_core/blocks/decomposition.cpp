@@ -156,6 +156,15 @@ class Decomposer {
     return sum;
   }
 
+  void add_atom(Shape& shape, int index) const {
+    BlockAtom atom{region_.problem->atoms[index].function.get()};
+    for (int k = 0; const Affine& argument : region_.atom_arguments[index]) {
+      atom.arguments.push_back(add_form(shape, make_form(argument, shape.integers)));
+      atom.domains.push_back(region_.domain(index, k++));
+    }
+    shape.atoms.push_back(std::move(atom));
+  }
+
   void add_rows(Shape& shape, const Group& group) const {
     std::multimap<double, std::pair<Form, Interval>> sorted;
     for (const int row : group.rows) {
@@ -180,6 +189,8 @@ class Decomposer {
       places_[j] = place++;
     }
     shape.variables = static_cast<int>(block.costs.size());
+    for (const int j : std::span(block.columns).subspan(shape.variables))
+      add_atom(shape, j - region_.variables);
     shape.objective = add_sum(shape, std::move(linear), group.ratios);
     if (with_rows) add_rows(shape, group);
     for (const int k : group.sums) {
@@ -257,7 +268,9 @@ class Decomposer {
 
 std::optional<Decomposition> decompose(const Model& model, const Meter& meter) {
   if (std::ranges::any_of(model.sums, &Sum::in_maximum)) return std::nullopt;
-  if (model.region->columns() > model.region->variables) return std::nullopt;
+  for (const Atom& atom : model.region->problem->atoms) {
+    if (atom.function->traits().foreign) return std::nullopt;
+  }
   std::optional<Partition> parts = partition(model, kMostBlockColumns);
   if (!parts) return std::nullopt;
   return Decomposer(model, std::move(*parts), meter).run();

@@ -1,5 +1,7 @@
 #include "blocks/enclosure.hpp"
 
+#include <vector>
+
 namespace slr {
 
 double CellArithmetic::swing(const Enclosure& a) const {
@@ -40,6 +42,30 @@ Enclosure CellArithmetic::reciprocal(const Enclosure& a, Interval a_range) const
                    {2 * sqrt(Interval::at(slope)).lo, std::max(at(a_range.lo), at(a_range.hi))}};
   add(result, Interval::at(-slope), a);
   return closer_of(result, values);
+}
+
+// The function lies above one plane and below another, and the first lends its slopes.
+Enclosure CellArithmetic::apply(const Function& function, std::span<const Enclosure> arguments,
+                                Cell where) const {
+  if (!std::ranges::all_of(where.arguments, &Interval::finite)) return {{}, where.value};
+  std::vector<double> middle;
+  for (const Interval range : where.arguments) middle.push_back(range.middle());
+  std::vector<double> under(middle.size());
+  std::vector<double> over(middle.size());
+  const double floor = function.estimate(1, where, middle, under);
+  const double ceiling = -function.estimate(-1, where, middle, over);
+  if (!std::isfinite(floor + ceiling)) return {{}, where.value};
+  const Interval rounding = Interval::around(1, kCoefficientError);
+  Interval lowest = Interval::at(floor);
+  Interval highest = Interval::at(ceiling);
+  Enclosure result;
+  for (std::size_t k = 0; k < middle.size(); ++k) {
+    lowest = lowest + (under[k] * rounding - under[k]) * where.arguments[k];
+    highest = highest - (over[k] * rounding + under[k]) * where.arguments[k];
+    add(result, Interval::at(under[k]), arguments[k]);
+  }
+  result.rest = result.rest + Interval{lowest.lo, highest.hi};
+  return closer_of(result, where.value);
 }
 
 }  // namespace slr

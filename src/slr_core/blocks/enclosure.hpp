@@ -5,8 +5,9 @@
 #pragma once
 
 #include <array>
+#include <span>
 
-#include "numeric/interval.hpp"
+#include "functions/function.hpp"
 
 namespace slr {
 
@@ -35,6 +36,9 @@ class CellArithmetic {
                                   Interval b_range) const;
   // Of a positive function.
   [[nodiscard]] Enclosure reciprocal(const Enclosure& a, Interval a_range) const;
+  // Of a function whose arguments and value lie in the ranges of `where`.
+  [[nodiscard]] Enclosure apply(const Function& function, std::span<const Enclosure> arguments,
+                                Cell where) const;
 
  private:
   // The most that the linear part can amount to.

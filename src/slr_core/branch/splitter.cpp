@@ -7,6 +7,7 @@ constexpr double kTelling = 0.05;  // a shortfall below this share of the gap ex
 constexpr double kTellingBesideIntegers = 0.5;
 constexpr double kFarthest = 1e15;  // an unbounded range is not split beyond this
 constexpr int kReliable = 2;
+constexpr int kTrialPivots = 100;
 
 }  // namespace
 
@@ -71,15 +72,19 @@ Split Splitter::choose_integer(const Bounding& bounding, double cutoff) {
   std::optional<Node> start;
   const auto trial = [&](const Split& split, int side) {
     const InPhase phase(relaxed_.lp().meter(), Phase::kProbing);
-    if (!start) relaxed_.store(start.emplace());
+    if (!start) {
+      relaxed_.store(start.emplace());
+      relaxed_.lp().mark();
+    }
     relaxed_.lp().box().narrow(split.column, side == 1 ? split.upper : split.lower);
     double bound = kInf;
     if (relaxed_.update()) {
-      const LpResult result = relaxed_.solve();
+      const LpResult result = relaxed_.solve(kTrialPivots);
       if (!relaxed_.box().empty()) bound = result.bound;
       if (result.solved() && bound < cutoff) relaxed_.offer_point();
     }
     relaxed_.load(*start);
+    relaxed_.lp().rewind();
     return bound;
   };
   return reliability_.choose(std::move(splits), bounding.result.bound, cutoff, trial);

@@ -88,6 +88,10 @@ class BlockRelaxation final : public Relaxation {
                                [&](const Split& split, int side) { return try_side(split, side); });
   }
 
+  [[nodiscard]] Point whereabouts() const override {
+    return ours_ ? Point{} : general_->whereabouts();
+  }
+
   void store(Node& node) override {
     if (!ours_) return general().store(node);
     node.box = box_.changes();

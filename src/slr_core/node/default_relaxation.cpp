@@ -2,21 +2,28 @@
 
 #include <bit>
 
-#include "branch/splitter.hpp"
+#include "node/point_search.hpp"
 #include "tighten/range_tightener.hpp"
 
 namespace slr {
 namespace {
 
 // Shares of a node's gap.
-constexpr double kCuttingShare = 0.15;  // that cuts must promise
-constexpr double kProbingShare = 0.1;   // that ranges must be to blame for
-constexpr double kStall = 0.85;         // that a round of probing leaves when it has stalled
+constexpr double kProbingShare = 0.1;        // that ranges must be to blame for
+constexpr double kStall = 0.85;              // that a round of probing leaves when it has stalled
+constexpr double kMostBlamedOnRanges = 0.5;  // for cuts on the integers to be worth looking for
+constexpr double kGainAtRoot = 0.01;         // that a round of those must bring to have paid
+constexpr double kGainAtNode = 0.2;
 
-constexpr int kIdleRounds = 3;
-constexpr int kIdleRoundsOfLastResort = 30;
 constexpr int kMostProbingRounds = 200;
+constexpr int kMostSeparationRounds = 20;
 constexpr int kNodesPerExploration = 64;
+
+// Shares of the other work, and grants, for the rounds that do not pay.
+constexpr double kProbingEffort = 1;
+constexpr double kProbingGrant = 1e7;
+constexpr double kSeparatingEffort = 0.02;
+constexpr double kSeparatingGrant = 1e5;
 
 class DefaultRelaxation final : public Relaxation {
  public:
@@ -26,8 +33,12 @@ class DefaultRelaxation final : public Relaxation {
         incumbent_(workspace.incumbent),
         meter_(workspace.lp.meter),
         relaxed_(recipe, workspace),
+        bounder_(relaxed_, workspace),
+        points_(relaxed_, bounder_, workspace),
         tightener_(relaxed_, workspace),
-        splitter_(region_, relaxed_) {
+        splitter_(region_, relaxed_),
+        probing_(meter_, kProbingEffort, kProbingGrant),
+        separating_(meter_, kSeparatingEffort, kSeparatingGrant) {
     relaxed_.cut_at(region_.inner);
   }
 
@@ -38,60 +49,35 @@ class DefaultRelaxation final : public Relaxation {
     const InPhase phase(meter_, Phase::kRanges);
     workspace_.heuristics.offer(region_.inner);
     // Without a cutoff or a cut near the optimum, these models' first ranges are poor or infinite.
-    if (workspace_.model.open || !region_.problem->atoms.empty()) improve();
+    if (workspace_.model.open || !region_.problem->atoms.empty()) bounder_.improve();
     if (relaxed_.update()) tightener_.find_first_ranges();
-    improve();
+    bounder_.improve();
     if (!relaxed_.update()) return;
     for (const auto& part : relaxed_.parts()) part->fit();
   }
 
-  void reduce(Node& node) override {
-    if (!relaxed_.update()) {
-      node.raise(kInf);
-    } else if (const std::optional<Point> x = only_point()) {
-      node.raise(incumbent_.settle(*x));
-    }
-  }
+  void reduce(Node& node) override { bounder_.reduce(node); }
 
   void bound(Node& node) override {
-    solve_with_cuts(node);
-    if (node.is_root() && last_.result.status == LpStatus::kUnbounded) find_integer_point(node);
-    if (last_.result.solved() || !is_open(node))
+    bounder_.solve_with_cuts(node);
+    if (node.is_root() && last().result.status == LpStatus::kUnbounded)
+      points_.find_any_integer_point(node);
+    if (last().result.solved() || !is_open(node))
       splitter_.pseudocosts().record(node.descent, std::min(node.bound, incumbent_.cutoff()));
-    const bool due = std::has_single_bit(nodes_) || nodes_ % kNodesPerExploration == 0;
-    if (due && is_open(node) && last_.result.solved()) explore(node);
+    if (is_open(node) && last().result.solved() &&
+        (std::has_single_bit(nodes_) || nodes_ % kNodesPerExploration == 0)) {
+      points_.explore(node);
+    }
   }
 
-  // Probes S while that pays. When it stalls, a deep round gets one chance to revive it.
   void tighten(Node& node) override {
-    bool deep = !last_.result.solved();
-    for (int round = 0; round < kMostProbingRounds && is_open(node) && is_worth_probing(node);
-         ++round) {
-      const double before = gap(node);
-      const InPhase phase(meter_, Phase::kProbing);
-      if (!tightener_.probe_round(last_.result.solved() ? &last_.diagnosis : nullptr, deep)) return;
-      reduce(node);
-      solve_with_cuts(node);
-      const bool stalled = !(gap(node) < kStall * before);
-      if (stalled && deep) return;
-      deep = stalled;
-    }
+    probe(node);
+    separate(node);
+    if (is_open(node)) points_.consult_mip_solver(node);
   }
 
   std::optional<Split> choose_split(const Node& node) override {
-    if (getenv("TR")) {
-      auto s = splitter_.choose(last_, gap(node), incumbent_.cutoff());
-      printf("d%d b %.9g lp %d %.9g cut %g split %g inc %.9g -> col %d blind %d at %g |",
-             node.depth, node.bound, (int)last_.result.status, last_.result.bound,
-             last_.diagnosis.cut_total, last_.diagnosis.split_total, incumbent_.value(),
-             s ? s->column : -9, s ? s->blind : 0, s ? s->lower.hi : 0);
-      for (int j = 0; j < std::min(relaxed_.box().size(), atoi(getenv("TR"))); ++j)
-        printf(" %d[%.3g %.4g %.3g]", j, relaxed_.box()[j].lo, entry(last_.point, j),
-               relaxed_.box()[j].hi);
-      puts("");
-      return s;
-    }  // DBG
-    return splitter_.choose(last_, gap(node), incumbent_.cutoff());
+    return splitter_.choose(last(), bounder_.gap(node), incumbent_.cutoff());
   }
 
   [[nodiscard]] Point whereabouts() const override { return relaxed_.variables(); }
@@ -117,124 +103,55 @@ class DefaultRelaxation final : public Relaxation {
   }
 
  private:
-  [[nodiscard]] std::optional<Point> only_point() const {
-    const Ranges box = relaxed_.box().ranges().first(region_.variables);
-    if (!std::ranges::all_of(box, &Interval::fixed) || relaxed_.projective()) return std::nullopt;
-    Point x;
-    for (int j = 0; j < region_.variables; ++j) {
-      if (box[j].lo != 0) x.push_back({j, box[j].lo});
-    }
-    return x;
-  }
+  [[nodiscard]] bool is_open(const Node& node) const { return bounder_.is_open(node); }
+  [[nodiscard]] const Bounding& last() const { return bounder_.last(); }
+  [[nodiscard]] bool is_fractional() const { return !last().diagnosis.fractional.empty(); }
 
-  [[nodiscard]] bool is_open(const Node& node) const { return node.bound < incumbent_.cutoff(); }
-
-  // Without an incumbent there is no gap, and a share of the bound stands in.
-  [[nodiscard]] double gap(const Node& node) const {
-    if (incumbent_.best().found()) return incumbent_.value() - node.bound;
-    return 0.1 * std::abs(node.bound) + incumbent_.tolerance();
-  }
-
+  // Where there is an integer to branch on instead, probing has to pay its way.
   [[nodiscard]] bool is_worth_probing(const Node& node) const {
-    return workspace_.options.reduction &&
-           (!last_.result.solved() || last_.diagnosis.violates_constraint ||
-            last_.diagnosis.split_total >= kProbingShare * gap(node));
+    if (!workspace_.options.reduction || (is_fractional() && !probing_.allows())) return false;
+    return !last().result.solved() || last().diagnosis.violates_constraint ||
+           last().diagnosis.split_total >= kProbingShare * bounder_.gap(node);
   }
 
-  // Descends from a new incumbent, and makes the relaxation tight there.
-  void improve() {
-    workspace_.heuristics.improve();
-    if (!(incumbent_.value() + 0.05 * incumbent_.tolerance() < value_at_cuts_)) return;
-    value_at_cuts_ = incumbent_.value();
-    relaxed_.cut_at(incumbent_.best().x);
-  }
-
-  void solve_with_cuts(Node& node) {
-    const InPhase phase(meter_, Phase::kBounding);
-    int idle_rounds = 0;  // in a row, that hardly raised the bound
-    for (int round = 0; is_open(node); ++round) {
-      last_ = {relaxed_.solve()};
-      const bool rose =
-          last_.result.bound > (node.bound > -kInf ? node.bound + 0.02 * gap(node) : -kInf);
-      idle_rounds = rose ? 0 : idle_rounds + 1;
-      node.raise(relaxed_.box().empty() ? kInf : last_.result.bound);
-      if (last_.result.status == LpStatus::kUnbounded && relaxed_.cut_along_ray(round)) continue;
-      if (!last_.result.solved() || !is_open(node)) return;
-
-      const double cutoff = incumbent_.cutoff();
-      last_.point = relaxed_.lp().point();
-      relaxed_.offer_point();
-      improve();
-      if (last_.result.bound == -kInf || !is_open(node)) return;
-      last_.diagnosis = relaxed_.diagnose(gap(node));
-      if (!is_worth_cutting(gap(node), idle_rounds)) return;
-      // Cuts that the engine takes for satisfied need a finer scale.
-      const bool ignored = round > 0 && !last_.result.moved;
-      const bool slow = idle_rounds > 1 && gap(node) < kFineGap * incumbent_.best().size;
-      if ((ignored || slow) && !relaxed_.lp().sharpen() && ignored) return;
-      relaxed_.add_cuts(last_.diagnosis);
-      if (incumbent_.cutoff() < cutoff) reduce(node);
+  // Probes S while that pays. When it stalls, a deep round gets one chance to revive it.
+  void probe(Node& node) {
+    bool deep = !last().result.solved();
+    for (int round = 0; round < kMostProbingRounds && is_open(node) && is_worth_probing(node);
+         ++round) {
+      const InPhase phase(meter_, Phase::kProbing);
+      const double before = bounder_.gap(node);
+      bool probed = false;
+      const double work = probing_.spend([&] {
+        probed = tightener_.probe_round(last().result.solved() ? &last().diagnosis : nullptr, deep);
+        if (probed) bounder_.bound_again(node);
+      });
+      const bool stalled = !(bounder_.gap(node) < kStall * before);
+      if (!stalled || node.is_root()) probing_.reward(work);
+      if (!probed || (stalled && deep)) return;
+      deep = stalled;
     }
   }
 
-  [[nodiscard]] bool is_worth_cutting(double gap, int idle_rounds) const {
-    const Diagnosis& diagnosis = last_.diagnosis;
-    const bool nothing_else_helps =
-        diagnosis.fractional.empty() &&
-        diagnosis.cut_total > std::max(diagnosis.split_total, last_.result.noise);
-    if (nothing_else_helps) return idle_rounds < kIdleRoundsOfLastResort;
-    return diagnosis.cut_total > kCuttingShare * gap && idle_rounds < kIdleRounds;
-  }
-
-  // Looks for better points near the LP's.
-  void explore(Node& node) {
-    const double cutoff = incumbent_.cutoff();
-    const bool fractional = !last_.diagnosis.fractional.empty();
-    workspace_.heuristics.explore(relaxed_.variables());
-    if (fractional) dive(node);
-    if (!fractional && incumbent_.cutoff() == cutoff) return;
-    improve();
-    reduce(node);
-    solve_with_cuts(node);
-  }
-
-  // An unbounded LP has no point to round, and no ray proves anything without an integer point.
-  void find_integer_point(Node& node) {
-    if (incumbent_.best().found() || region_.integers.empty() || !region_.problem->atoms.empty())
-      return;
-    relaxed_.store(node);
-    Node nearby = node;
-    region_.confine(relaxed_.lp().box(), region_.inner);
-    reduce(nearby);
-    solve_with_cuts(nearby);
-    dive(nearby);
-    relaxed_.load(node);
-    reduce(node);
-    solve_with_cuts(node);
-  }
-
-  // Rounds integer variables up one by one, the nearest first, and down where that fails. Leaves
-  // the node as it was.
-  void dive(Node node) {
-    const InPhase phase(meter_, Phase::kHeuristics);
-    relaxed_.store(node);
-    Node trial = node;
-    for (std::size_t step = 0; step < 2 * region_.integers.size() + 10; ++step) {
-      if (!is_open(trial) || last_.diagnosis.fractional.empty()) break;
-      const auto [j, value] = std::ranges::min(last_.diagnosis.fractional, {},
-                                               [](Term t) { return std::ceil(t.value) - t.value; });
-      relaxed_.store(trial);
-      const Node before = trial;
-      for (const Interval side :
-           {Interval::at_least(std::ceil(value)), Interval::at_most(std::floor(value))}) {
-        relaxed_.load(trial = before);
-        relaxed_.lp().box().narrow(j, side);
-        reduce(trial);
-        solve_with_cuts(trial);
-        if (is_open(trial)) break;
-      }
+  // Cuts off fractional points while that pays. The root's cuts are kept if it ever has.
+  void separate(Node& node) {
+    bool paid = false;
+    for (int round = 0;
+         round < kMostSeparationRounds && is_open(node) && is_fractional() && separating_.allows();
+         ++round) {
+      const InPhase phase(meter_, Phase::kBounding);
+      const double gap = bounder_.gap(node);
+      const double before = node.bound;
+      if (last().diagnosis.split_total > kMostBlamedOnRanges * gap) break;
+      const double work = separating_.spend([&] {
+        if (relaxed_.separate()) bounder_.bound_again(node);
+      });
+      if (!(node.bound - before > (node.is_root() ? kGainAtRoot : kGainAtNode) * gap)) break;
+      separating_.reward(node.is_root() ? work : 0.5 * work);
+      paid = true;
     }
-    relaxed_.load(node);
+    if (paid && node.is_root() && is_open(node) && last().result.solved())
+      relaxed_.keep_binding_cuts();
   }
 
   Workspace workspace_;
@@ -242,11 +159,13 @@ class DefaultRelaxation final : public Relaxation {
   Incumbent& incumbent_;
   Meter& meter_;
   RelaxedLp relaxed_;
+  Bounder bounder_;
+  PointSearch points_;
   RangeTightener tightener_;
   Splitter splitter_;
+  Effort probing_;
+  Effort separating_;
   std::uint64_t nodes_ = 0;
-  double value_at_cuts_ = kInf;  // the incumbent's, when cuts were last added there
-  Bounding last_;
 };
 
 }  // namespace

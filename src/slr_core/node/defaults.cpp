@@ -1,5 +1,10 @@
 #include "node/defaults.hpp"
 
+#include "blocks/binary_ratios.hpp"
+#include "cuts/cover_cuts.hpp"
+#include "cuts/gomory_cuts.hpp"
+#include "cuts/implied_bounds.hpp"
+#include "cuts/rounding_cuts.hpp"
 #include "node/block_relaxation.hpp"
 #include "node/default_relaxation.hpp"
 #include "terms/atom_rows.hpp"
@@ -15,7 +20,9 @@ class DefaultMethod final : public Method, Recipe {
  public:
   DefaultMethod(const Model& model, bool split_all_squares, const Meter& meter)
       : blocks_(decompose(model, meter)),
-        ratios_(choose_ratio_layout(model)),
+        binary_(tabulate_binary_ratios(model, meter)),
+        ratios_(choose_ratio_layout(model, binary_.taken)),
+        matrix_(make_sparse_rows(*model.region)),
         choice_cuts_(find_choice_cuts(model, meter)),
         split_all_squares_(split_all_squares) {}
 
@@ -34,21 +41,33 @@ class DefaultMethod final : public Method, Recipe {
 
  private:
   [[nodiscard]] const Coordinates& coordinates() const override { return ratios_.coordinates; }
+  [[nodiscard]] const SparseRows* sparse_rows() const override { return matrix_.get(); }
 
   [[nodiscard]] Parts make_parts(const Workspace& workspace, LinearProgram& lp) const override {
     const Model& model = workspace.model;
+    const Region& region = *model.region;
+    const auto first_row = static_cast<int>(std::ssize(lp.data().rows) - std::ssize(region.rows));
     Parts parts;
     add_ratio_parts(model, ratios_, lp, parts);
+    parts.push_back(std::make_unique<BinaryRatios>(region, binary_.tables, lp));
     // First, since the ratios' ranges follow from those of the functions.
     parts.insert(parts.begin(), std::make_unique<AtomRows>(model, split_all_squares_, lp));
     parts.push_back(std::make_unique<RemovableZeros>(model, parts, lp));
-    parts.push_back(std::make_unique<SwitchedRows>(*model.region, lp));
+    parts.push_back(std::make_unique<SwitchedRows>(region, lp));
     add_choice_cuts(choice_cuts_, parts, lp);
+    if (matrix_) {
+      parts.push_back(std::make_unique<ImpliedBounds>(region, *matrix_, lp));
+      parts.push_back(std::make_unique<CoverCuts>(region, *matrix_, lp));
+      parts.push_back(std::make_unique<RoundingCuts>(region, *matrix_, lp));
+      parts.push_back(std::make_unique<GomoryCuts>(region, *matrix_, lp, first_row));
+    }
     return parts;
   }
 
   std::optional<Decomposition> blocks_;
+  BinaryLayout binary_;
   RatioLayout ratios_;
+  std::unique_ptr<const SparseRows> matrix_;
   std::vector<ChoiceCut> choice_cuts_;
   bool split_all_squares_;
 };

@@ -1,5 +1,6 @@
 #include "presolve/prepare.hpp"
 
+#include "presolve/dominance.hpp"
 #include "presolve/epigraphs.hpp"
 #include "presolve/model.hpp"
 #include "presolve/sampling.hpp"
@@ -7,6 +8,7 @@
 namespace slr {
 
 Prepared prepare(Region stated, LpContext context, const RoughSolver& rough_solver) {
+  fix_dominated(stated, context.meter);
   Prepared prepared{presolve_region(std::move(stated), context), {}};
   auto& [region, denominators] = prepared;
 

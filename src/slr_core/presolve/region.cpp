@@ -280,6 +280,13 @@ Point Region::to_original(const Point& x) const {
   for (auto& [j, value] : result) {
     value = Interval{problem->lower[j], problem->upper[j]}.clamp(value);
   }
+  if (!followers.empty()) {
+    std::vector<double> dense(variables, 0.0);
+    for (const auto [j, value] : result) dense[j] = value;
+    for (auto k = followers.size(); k-- > 0;)
+      dense[followers[k].variable] = dense[followers[k].leader];
+    result = to_point(dense);
+  }
   if (epigraphs.empty()) return result;
   const Problem& stated = problem->as_stated();
   Valuation valuation(stated, result);

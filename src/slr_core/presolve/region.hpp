@@ -32,6 +32,12 @@ struct SplitVariable {
   double least;
 };
 
+// A variable that equals another at some optimum. It is fixed at 0, and the other has its terms.
+struct Follower {
+  int variable;
+  int leader;
+};
+
 // The search must start again, and this time keep the far bounds of these variables.
 struct BoundsMatter : std::exception {
   std::vector<int> variables;
@@ -63,6 +69,7 @@ struct Region {
   Trust trust;
   std::vector<Epigraph> epigraphs;
   std::vector<SplitVariable> splits;
+  std::vector<Follower> followers;  // a leader may itself follow, later in the list
   std::map<int, double> signs;  // of the denominators of atoms, where the ranges do not show them
   std::vector<std::shared_ptr<const void>> storage;  // for what is not in the caller's memory
   bool empty = false;

@@ -16,35 +16,74 @@ bool IntegerMoves::suits(const Model& model) {
 
 IntegerMoves::IntegerMoves(const Model& model, Incumbent& incumbent, Meter& meter)
     : model_(model), incumbent_(incumbent), meter_(meter), function_(model) {
-  for (const int j : model.region->integers) {
-    std::vector<double>& effect = effects_.emplace_back();
-    for (const Constraint& row : model.region->rows)
-      effect.push_back(row.expression.coefficient(j));
-    for (int k = 0; k < function_.form_count(); ++k) {
-      effect.push_back(function_.form(k).coefficient(j));
+  const Region& region = *model.region;
+  std::vector<int> positions(region.columns(), -1);
+  for (int k = 0; const int j : region.integers) positions[j] = k++;
+  effects_.resize(region.integers.size());
+  const auto note = [&](const Affine& expression, std::vector<Term> Effect::* list, int index) {
+    expression.for_each([&](int j, double value) {
+      if (positions[j] >= 0) (effects_[positions[j]].*list).push_back({index, value});
+    });
+  };
+  for (int i = 0; const Constraint& row : region.rows) {
+    note(row.expression, &Effect::on_rows, i++);
+    allowances_.push_back(kViolation * row.expression.constant_size());
+  }
+  for (int k = 0; k < function_.form_count(); ++k) note(function_.form(k), &Effect::on_forms, k);
+}
+
+double IntegerMoves::violation_of(int row) const {
+  const double excess = model_.region->rows[row].bounds.excess(activities_[row]);
+  return excess > allowances_[row] ? excess : 0;
+}
+
+// The rows' violation after the move. Only the rows that it touches are read.
+double IntegerMoves::violation_after(Move move) {
+  double violation = row_violation_;
+  int violated = violated_rows_;
+  undo_.clear();
+  for (const auto& [position, sign] : {std::pair(move.up, 1.0), std::pair(move.down, -1.0)}) {
+    if (position < 0) continue;
+    for (const auto [row, value] : effects_[position].on_rows) {
+      const double before = violation_of(row);
+      undo_.push_back({row, std::exchange(activities_[row], activities_[row] + sign * value)});
+      const double after = violation_of(row);
+      violation += after - before;
+      violated += (after > 0 ? 1 : 0) - (before > 0 ? 1 : 0);
     }
   }
+  for (auto k = undo_.size(); k-- > 0;) activities_[undo_[k].column] = undo_[k].value;
+  meter_.charge(10 + 5.0 * static_cast<double>(undo_.size()));
+  return violated == 0 ? 0 : std::max(violation, kTiny);
 }
 
-void IntegerMoves::apply(Move move, std::vector<double>& state) const {
-  if (move.up >= 0) std::ranges::transform(state, effects_[move.up], state.begin(), std::plus{});
-  if (move.down >= 0)
-    std::ranges::transform(state, effects_[move.down], state.begin(), std::minus{});
-}
-
-IntegerMoves::Score IntegerMoves::score(const std::vector<double>& state, double violation_limit) {
-  const std::vector<Constraint>& rows = model_.region->rows;
-  double violation = 0;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const double excess = rows[i].bounds.excess(state[i]);
-    if (excess > kViolation * rows[i].expression.constant_size()) violation += excess;
-  }
+IntegerMoves::Score IntegerMoves::score(Move move, double violation_limit) {
+  double violation = violation_after(move);
   if (violation > violation_limit) return {violation, kInf};
-  const auto forms = std::span(state).subspan(rows.size());
-  for (int sum = 1; sum < model_.sum_count(); ++sum) {
-    if (model_.is_constraint(sum)) violation += std::max(function_.value(sum, forms), 0.0);
+  moved_forms_ = forms_;
+  for (const auto& [position, sign] : {std::pair(move.up, 1.0), std::pair(move.down, -1.0)}) {
+    if (position < 0) continue;
+    for (const auto [form, value] : effects_[position].on_forms) moved_forms_[form] += sign * value;
   }
-  return {violation, function_.objective(forms)};
+  meter_.charge(20 + 2 * static_cast<double>(forms_.size()));
+  for (int sum = 1; sum < model_.sum_count(); ++sum) {
+    if (model_.is_constraint(sum)) violation += std::max(function_.value(sum, moved_forms_), 0.0);
+  }
+  return {violation, function_.objective(moved_forms_)};
+}
+
+// Afresh, since taking a large term off a sum leaves nothing of the small ones.
+void IntegerMoves::start_at(const Point& x) {
+  activities_.clear();
+  row_violation_ = violated_rows_ = 0;
+  for (int i = 0; const Constraint& row : model_.region->rows) {
+    activities_.push_back(row.expression.value(x));
+    const double violation = violation_of(i++);
+    row_violation_ += violation;
+    violated_rows_ += violation > 0 ? 1 : 0;
+  }
+  forms_ = function_.forms_at(x);
+  meter_.charge(2.0 * static_cast<double>(x.size() * (activities_.size() + forms_.size())));
 }
 
 bool IntegerMoves::make_best_move(bool swaps) {
@@ -58,17 +97,13 @@ bool IntegerMoves::make_best_move(bool swaps) {
   Move best;
   Score best_score{score_.violation, score_.value - kCancelled * std::abs(score_.value)};
   if (score_.value == kInf) best_score.value = kInf;
-  std::vector<double> state;
   const auto consider = [&](Move move) {
-    state = state_;
-    apply(move, state);
-    const Score found = score(state, best_score.violation);
+    const Score found = score(move, best_score.violation);
     if (std::pair(found.violation, found.value) <
         std::pair(best_score.violation, best_score.value)) {
       best = move;
       best_score = found;
     }
-    meter_.charge(20 + 2 * static_cast<double>(state.size()));
   };
   for (const int down : downs) {
     if (!swaps) consider({-1, down});
@@ -94,11 +129,8 @@ void IntegerMoves::improve(const Point& start) {
     for (std::size_t k = 0; k < values_.size(); ++k)
       whole.push_back({region.integers[k], values_[k]});
     x = combine(1, continuous, 1, whole);
-    // Computed afresh, since taking a large term off a sum leaves nothing of the small ones.
-    state_.clear();
-    for (const Constraint& row : region.rows) state_.push_back(row.expression.value(x));
-    std::ranges::copy(function_.forms_at(x), std::back_inserter(state_));
-    const Score before = std::exchange(score_, score(state_, kInf));
+    start_at(x);
+    const Score before = std::exchange(score_, score({}, kInf));
     if (score_.violation == 0) incumbent_.offer(x);
     if (moves > 0 && score_.violation >= before.violation && score_.value >= before.value) return;
     if (!make_best_move(false) && !make_best_move(true)) return;

@@ -28,20 +28,33 @@ class IntegerMoves {
     double violation;
     double value;
   };
+  // Of one step up.
+  struct Effect {
+    std::vector<Term> on_rows;
+    std::vector<Term> on_forms;
+  };
 
-  void apply(Move move, std::vector<double>& state) const;
-  Score score(const std::vector<double>& state, double violation_limit);
+  [[nodiscard]] double violation_of(int row) const;
+  double violation_after(Move move);
+  Score score(Move move, double violation_limit);
+  void start_at(const Point& x);
   bool make_best_move(bool swaps);
 
   const Model& model_;
   Incumbent& incumbent_;
   Meter& meter_;
   SmoothModel function_;
-  // A state is the activities of the rows, then the forms. These are its changes per unit.
-  std::vector<std::vector<double>> effects_;
+  std::vector<Effect> effects_;     // by position
+  std::vector<double> allowances_;  // by row
+  std::vector<Term> undo_;
+  std::vector<double> moved_forms_;
 
+  // The current point.
   std::vector<double> values_;
-  std::vector<double> state_;
+  std::vector<double> activities_;
+  std::vector<double> forms_;
+  double row_violation_ = 0;
+  int violated_rows_ = 0;
   Score score_{};
 };
 

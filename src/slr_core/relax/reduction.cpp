@@ -9,13 +9,14 @@ constexpr int kFewVariables = 30;
 
 }  // namespace
 
-Reducer::Reducer(const Model& model, LinearProgram& lp)
+Reducer::Reducer(const Model& model, LinearProgram& lp, const SparseRows* matrix)
     : region_(*model.region),
       lp_(lp),
       tracks_variables_(!lp.data().projective() &&
                         (region_.variables <= kFewVariables + 2 * model.ratio_count() ||
                          !region_.integers.empty() || region_.columns() > region_.variables ||
-                         !region_.bounded())) {}
+                         !region_.bounded())),
+      matrix_(matrix) {}
 
 bool Reducer::narrow(int column, Interval range) {
   const Interval before = lp_.box()[column];
@@ -37,6 +38,7 @@ bool Reducer::propagate_row(const Affine& expression, Interval bounds) {
   const auto apply = [&](int column, Interval range) { progress |= narrow(column, range); };
   if (!propagate(expression, bounds, lp_.box().ranges(), apply)) lp_.box().mark_empty();
   for (const Piece& piece : expression.pieces) lp_.meter().charge(4 * piece.row.size);
+  lp_.meter().charge(10 + 4.0 * static_cast<double>(expression.terms.size()));
   return progress;
 }
 
@@ -45,6 +47,22 @@ bool Reducer::propagate_rows(std::span<const int> rows) {
   for (const int index : rows) {
     const LpRow& row = lp_.data().rows[index];
     progress |= propagate_row(row.expression, row.bounds);
+  }
+  return progress;
+}
+
+bool Reducer::propagate_disturbed_rows() {
+  if (matrix_ == nullptr) return false;
+  seen_.resize(region_.variables, {kInf, -kInf});
+  disturbed_.assign(matrix_->rows.size(), false);
+  for (int j = 0; j < region_.variables; ++j) {
+    if (std::exchange(seen_[j], lp_.box()[j]) == lp_.box()[j]) continue;
+    for (const Term entry : matrix_->by_column[j]) disturbed_[entry.column] = true;
+  }
+  lp_.meter().charge(static_cast<double>(seen_.size() + disturbed_.size()));
+  bool progress = false;
+  for (std::size_t i = 0; const SparseRows::Row& row : matrix_->rows) {
+    if (disturbed_[i++]) progress |= propagate_row(row.expression, row.bounds);
   }
   return progress;
 }

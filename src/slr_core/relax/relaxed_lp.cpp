@@ -14,10 +14,11 @@ constexpr int kRayRounds = 20;
 RelaxedLp::RelaxedLp(const Recipe& recipe, Workspace workspace)
     : workspace_(workspace),
       lp_(recipe.coordinates().lp_columns(*workspace.model.region), workspace.lp),
-      reducer_(workspace.model, lp_) {
+      reducer_(workspace.model, lp_, recipe.sparse_rows()) {
   const Region& region = *workspace.model.region;
   recipe.coordinates().add_rows_to(lp_, region);
-  propagated_rows_.resize(reducer_.tracks_variables() ? lp_.data().rows.size() : 0);
+  if (reducer_.tracks_variables() && recipe.sparse_rows() == nullptr)
+    propagated_rows_.resize(lp_.data().rows.size());
   std::iota(propagated_rows_.begin(), propagated_rows_.end(), 0);
   parts_ = recipe.make_parts(workspace, lp_);
   if (reducer_.tracks_variables() || region.columns() > region.variables) {
@@ -75,7 +76,8 @@ bool RelaxedLp::update() {
   bool progress = true;
   for (int pass = 0; pass < kPropagationPasses && progress && !box().empty(); ++pass) {
     for (const auto& part : parts_) part->propagate();
-    progress = reducer_.propagate_rows(propagated_rows_);
+    progress = reducer_.propagate_disturbed_rows();
+    progress |= reducer_.propagate_rows(propagated_rows_);
   }
   for (const auto& part : parts_) {
     if (!box().empty()) part->propagate();
@@ -84,9 +86,9 @@ bool RelaxedLp::update() {
   return !box().empty();
 }
 
-LpResult RelaxedLp::solve() {
+LpResult RelaxedLp::solve(int most_pivots) {
   const double cutoff = workspace_.incumbent.cutoff() - objective_constant_;
-  LpResult result = lp_.minimise(objective_, {.enough = cutoff});
+  LpResult result = lp_.minimise(objective_, {.enough = cutoff, .pivots = most_pivots});
   if (result.solved() && std::isfinite(result.bound)) {
     const double room =
         (Interval::at(workspace_.incumbent.cutoff()) - objective_constant_ - result.bound).hi;
@@ -187,6 +189,16 @@ bool RelaxedLp::cut_along_ray(int round) {
   for (int j = 0; j < region.variables; ++j) within.push_back({j, box()[j].clamp(entry(x, j))});
   cut_at(gathered(std::move(within)));
   return true;
+}
+
+bool RelaxedLp::separate() {
+  bool any = false;
+  for (const auto& part : parts_) any |= part->separate();
+  return any;
+}
+
+void RelaxedLp::keep_binding_cuts() {
+  for (const auto& part : parts_) part->keep_binding_cuts();
 }
 
 void RelaxedLp::cut_at(const Point& x) {

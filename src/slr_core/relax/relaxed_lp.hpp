@@ -18,6 +18,8 @@ class Recipe {
  public:
   virtual ~Recipe() = default;
   [[nodiscard]] virtual const Coordinates& coordinates() const = 0;
+  // Null where the region's rows are to be read in place.
+  [[nodiscard]] virtual const SparseRows* sparse_rows() const = 0;
   [[nodiscard]] virtual Parts make_parts(const Workspace& workspace, LinearProgram& lp) const = 0;
 };
 
@@ -37,6 +39,8 @@ class RelaxedLp {
   Reducer& reducer() { return reducer_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
   [[nodiscard]] bool projective() const { return lp_.data().projective(); }
+  // Without its constant.
+  [[nodiscard]] const Affine& objective() const { return objective_; }
   [[nodiscard]] const Box& box() const { return lp_.box(); }
 
   void load(const Node& node);
@@ -44,7 +48,7 @@ class RelaxedLp {
   // Propagates the box and the incumbent's cutoff, and rewrites the rows. False if it is empty.
   bool update();
   // Minimises the objective. The bound includes its constant.
-  LpResult solve();
+  LpResult solve(int most_pivots = std::numeric_limits<int>::max());
 
   // These are about the point of the last LP, whatever its objective.
   Diagnosis diagnose(double gap);
@@ -58,6 +62,9 @@ class RelaxedLp {
   bool cut_along_ray(int round);
   // Adds the cuts that are tight at a point of the region.
   void cut_at(const Point& x);
+  // As those of `Part`.
+  bool separate();
+  void keep_binding_cuts();
 
  private:
   void add_sum_rows();

@@ -1,6 +1,7 @@
 #include "terms/convex_ratios.hpp"
 
 #include <map>
+#include <tuple>
 
 namespace slr {
 namespace {
@@ -24,9 +25,9 @@ struct Lifting {
         slope(scale / (least + z) / (least + z)),
         intercept(range * (z / (least + z)) * (z / (least + z))) {}
 
-  [[nodiscard]] double coefficient(const ConvexRatios::Step& step) const {
-    if (!step.integer || step.size <= z) return slope * step.size * (1 + 4 * kUlp);
-    return range * (step.size / (least + step.size) + 8 * kUlp) - intercept;
+  [[nodiscard]] double on_tangent(double size) const { return slope * size * (1 + 4 * kUlp); }
+  [[nodiscard]] double on_integer(double size) const {
+    return size <= z ? on_tangent(size) : range * (size / (least + size) + 8 * kUlp) - intercept;
   }
 
   double range;  // the most that the gain can be
@@ -73,6 +74,8 @@ ConvexRatios::ConvexRatios(const Model& model, std::span<const int> ratios, Line
       range = range + range_of(*ratio, ratio->denominator_range);
       typical += ratio->convex.scale / ratio->denominator.size(model.region->inner);
     }
+    for (const Member& member : group.members)
+      group.distances.insert(member.distances.begin(), member.distances.end());
     group.column = lp.add_column(range, typical);
   }
   // The engine's tolerance is spent once for each group, and rescaling so large an LP later is
@@ -87,18 +90,22 @@ ConvexRatios::Member ConvexRatios::make_member(const Ratio& ratio) const {
   // f is rounded up, which can only make the ratio smaller.
   AccurateSum least;
   least.add(ratio.denominator.constant());
+  std::vector<std::tuple<bool, double, int>> terms;
   ratio.denominator.for_each([&](int j, double value) {
     const double end = value > 0 ? region.box[j].lo : region.box[j].hi;
     least.add_product(value, end);
-    member.steps.push_back(
-        {j, std::abs(value), end, value > 0 ? 1.0 : -1.0, region.problem->is_integer(j)});
+    terms.emplace_back(region.problem->is_integer(j), std::abs(value), 2 * j + (value > 0 ? 0 : 1));
   });
   member.least = least.value() + kCoefficientError * ratio.denominator.constant_size();
   // The cut's rounding is relative to scale / f, which must not dwarf the ratio's values.
   const double enough = std::max(0.001 * ratio.denominator_range.lo, kNearZero * least.size());
-  if (!(member.least > enough) || std::ranges::none_of(member.steps, &Step::integer))
-    member.steps = {};
-  std::ranges::sort(member.steps, {}, &Step::size);
+  std::ranges::sort(terms);
+  if (!(member.least > enough) || terms.empty() || !std::get<bool>(terms.back())) return member;
+  for (const auto& [integer, size, distance] : terms) {
+    member.distances.push_back(distance);
+    member.sizes.push_back(size);
+    member.continuous += integer ? 0 : 1;
+  }
   return member;
 }
 
@@ -126,44 +133,62 @@ void ConvexRatios::propagate() {
 }
 
 void ConvexRatios::read_point(const Point& x) {
-  if (model_.region->integers.empty()) return;
-  dense_point_.assign(model_.region->variables, 0.0);
-  for (const auto [j, value] : x) {
-    if (j < model_.region->variables) dense_point_[j] = value;
+  const Region& region = *model_.region;
+  if (region.integers.empty() || groups_.empty()) return;
+  distances_.clear();
+  settled_.clear();
+  for (int j = 0; j < region.variables; ++j) {
+    const Interval range = region.box[j];
+    const double value = entry(x, j);
+    for (const bool upper : {false, true}) {
+      const Interval far_end = Interval::at(upper ? range.lo : range.hi);
+      const bool settled = region.problem->is_integer(j) && lp_.box()[j] == far_end;
+      distances_.push_back(settled ? 0 : upper ? range.hi - value : value - range.lo);
+      settled_.push_back(settled ? range.width() : 0);
+    }
   }
+  coefficients_.resize(distances_.size(), 0.0);
 }
 
 // The best z has z (1 - the distances with larger steps) = the sum of the other terms.
 ConvexRatios::Touch ConvexRatios::touch_with_steps(const Member& member) const {
-  const auto distance = [&](const Step& step) {
-    return step.sign * (dense_point_[step.column] - step.end);
-  };
-  double small = 0;
-  double large = 0;
-  for (const Step& step : member.steps) {
-    (step.integer ? large : small) += (step.integer ? 1 : step.size) * distance(step);
+  const std::size_t count = member.sizes.size();
+  partial_sums_.resize(count + 1);
+  double least = member.least;
+  double sum = partial_sums_[0] = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    partial_sums_[k + 1] = sum += member.sizes[k] * distances_[member.distances[k]];
+    least += member.sizes[k] * settled_[member.distances[k]];
   }
-  double z = 0;
-  for (const Step& step : member.steps) {
-    if (!step.integer || distance(step) == 0) continue;
-    if (large < 1 - kNearZero && small <= step.size * (1 - large)) break;
-    small += step.size * distance(step);
-    large -= distance(step);
-    z = step.size;
-  }
-  z = std::max(z, small / std::max(1 - large, kNearZero));
+  if (least > member.least) least *= 1 + static_cast<double>(count + 4) * kUlp;
 
-  const Lifting lifting(member.ratio->convex.scale, member.least, z);
-  double gain = lifting.intercept;
-  for (const Step& step : member.steps) {
-    if (distance(step) != 0) gain += lifting.coefficient(step) * distance(step);
+  std::size_t small = count;  // so many terms are on the tangent
+  double large = 0;
+  double z = 0;
+  for (; small > member.continuous; --small) {
+    const double size = member.sizes[small - 1];
+    const double distance = distances_[member.distances[small - 1]];
+    const double room = 1 - large - distance;
+    if (room <= kNearZero || partial_sums_[small - 1] > size * room) {
+      z = size;
+      break;
+    }
+    large += distance;
   }
-  return {z, member.ratio->convex.base + lifting.range - gain};
+  z = std::max(z, partial_sums_[small] / (1 - large));
+
+  const Lifting lifting(member.ratio->convex.scale, least, z);
+  double gain = lifting.intercept + lifting.slope * partial_sums_[small];
+  for (std::size_t k = small; large > 0 && k < count; ++k) {
+    const double distance = distances_[member.distances[k]];
+    if (distance != 0) gain += lifting.on_integer(member.sizes[k]) * distance;
+  }
+  return {z, member.ratio->convex.base + lifting.range - gain, least};
 }
 
 ConvexRatios::Touch ConvexRatios::touch(const Member& member, const Point& x,
                                         double claimed) const {
-  if (!member.steps.empty()) return touch_with_steps(member);
+  if (!member.sizes.empty()) return touch_with_steps(member);
   const auto [base, scale] = member.ratio->convex;
   const double denominator = member.ratio->denominator.value(x);
   double at = std::max(denominator, member.ratio->denominator_range.lo);
@@ -184,7 +209,7 @@ void ConvexRatios::assess(Assessment& assessment) {
     double reached = 0;
     for (const Member& member : group.members) {
       reached += touch(member, lp_.point(), group.members.size() == 1 ? claimed : kInf).value;
-      lp_.meter().charge(50 + 4 * static_cast<double>(member.steps.size()));
+      lp_.meter().charge(50 + 1.5 * static_cast<double>(member.sizes.size()));
     }
     if (reached > claimed) {
       assessment.cuts.push_back({reached - claimed, group.members.front().ratio->sum, this, index});
@@ -196,22 +221,36 @@ void ConvexRatios::assess(Assessment& assessment) {
   relative_shortfall_ = shortfall / size;
 }
 
-// Adds minus the member's cut to the builder. `touch` is D, or z for a member with steps.
-void ConvexRatios::add_to_cut(const Member& member, double touch) {
+// Adds minus the member's cut to the builder, or for its steps to the distances' coefficients.
+void ConvexRatios::add_to_cut(const Member& member, Touch touch) {
   const auto [base, scale] = member.ratio->convex;
   builder_.add(Interval::at(-base));
-  if (member.steps.empty()) {
-    const double slope = scale / touch / touch;
+  if (member.sizes.empty()) {
+    const double slope = scale / touch.denominator / touch.denominator;
     builder_.add(slope, member.ratio->denominator);
     builder_.add(-2 * sqrt(slope * Interval::at(scale)));
     return;
   }
-  const Lifting lifting(scale, member.least, touch);
+  const Lifting lifting(scale, touch.least, touch.denominator);
   builder_.add(Interval::at(lifting.intercept) - lifting.range + 16 * kUlp * lifting.range);
-  for (const Step& step : member.steps) {
-    const double coefficient = step.sign * lifting.coefficient(step);
-    builder_.add(coefficient, step.column);
-    if (step.end != 0) builder_.add(-coefficient * Interval::at(step.end));
+  for (std::size_t k = 0; k < member.sizes.size(); ++k) {
+    coefficients_[member.distances[k]] += k < member.continuous
+                                              ? lifting.on_tangent(member.sizes[k])
+                                              : lifting.on_integer(member.sizes[k]);
+  }
+  lp_.meter().charge(100 + 3.0 * static_cast<double>(member.sizes.size()));
+}
+
+// Distances and their coefficients are never negative, so rounding these up is safe.
+void ConvexRatios::add_distances_to_cut(const Group& group) {
+  const double rounding = 1 + static_cast<double>(group.members.size() + 4) * kUlp;
+  for (const int distance : group.distances) {
+    const double sum = rounding * std::exchange(coefficients_[distance], 0);
+    if (sum == 0 || settled_[distance] > 0) continue;
+    const bool upper = distance % 2 == 1;
+    const Interval range = model_.region->box[distance / 2];
+    builder_.add(upper ? -sum : sum, distance / 2);
+    builder_.add(upper ? sum * Interval::at(range.hi) : -sum * Interval::at(range.lo));
   }
 }
 
@@ -226,12 +265,13 @@ void ConvexRatios::add_tangent(const Group& group, double denominator) {
 
 void ConvexRatios::add_cut(const Group& group, const Point& x, double claimed) {
   const Member& first = group.members.front();
-  if (group.members.size() == 1 && first.steps.empty()) {
+  if (group.members.size() == 1 && first.sizes.empty()) {
     add_tangent(group, touch(first, x, claimed).denominator);
     return;
   }
   builder_.add(1, group.column);
-  for (const Member& member : group.members) add_to_cut(member, touch(member, x, kInf).denominator);
+  for (const Member& member : group.members) add_to_cut(member, touch(member, x, kInf));
+  add_distances_to_cut(group);
   Constraint row = builder_.at_least_zero(model_.region->box);
   lp_.add_row(std::move(row.expression), row.bounds, RowKind::kCut);
 }
@@ -275,7 +315,7 @@ void ConvexRatios::cut_at(const Point& x) {
   read_point(x);
   for (const Group& group : groups_) {
     const Member& member = group.members.front();
-    if (std::ssize(groups_) < kManyGroups || group.members.size() > 1 || !member.steps.empty()) {
+    if (std::ssize(groups_) < kManyGroups || group.members.size() > 1 || !member.sizes.empty()) {
       add_cut(group, x, kInf);
       continue;
     }

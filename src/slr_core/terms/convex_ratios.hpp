@@ -7,9 +7,13 @@
 //   gain(sum of a_j x_j) <= alpha + the sum of h(a_j) x_j.
 // No coefficient then exceeds the ratio's range, however large a_j is.
 //
+// An integer that a node has at its far end counts towards f instead, which makes the cut stronger
+// there. It still holds elsewhere, where D is smaller.
+//
 // Many ratios with long denominators share a column, and their cuts are summed.
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "numeric/cut_builder.hpp"
@@ -20,22 +24,20 @@ namespace slr {
 
 class ConvexRatios final : public Part {
  public:
-  // A denominator's term, as a positive multiple of the distance from one end of its variable.
-  struct Step {
-    int column;
-    double size;
-    double end;
-    double sign;
-    bool integer;
-  };
+  // A denominator's terms are positive multiples of distances. Distance 2 j is that of variable j
+  // from its lower end, and 2 j + 1 that from its upper end.
   struct Member {
     const Ratio* ratio;
-    double least = 0;         // f; the denominator where every distance is 0
-    std::vector<Step> steps;  // by size; empty unless the stronger cut applies
+    double least = 0;  // f; the denominator where every distance is 0
+    // Empty unless the stronger cut applies. The continuous terms, and then the others by size.
+    std::vector<int> distances;
+    std::vector<double> sizes;
+    std::size_t continuous = 0;
   };
   struct Group {
     int column;
     std::vector<Member> members;
+    std::set<int> distances;  // of all the members
   };
 
   ConvexRatios(const Model& model, std::span<const int> ratios, LinearProgram& lp);
@@ -54,6 +56,7 @@ class ConvexRatios final : public Part {
   struct Touch {
     double denominator;
     double value;
+    double least = 0;  // f, with the terms that the node has settled
   };
 
   [[nodiscard]] Member make_member(const Ratio& ratio) const;
@@ -62,14 +65,19 @@ class ConvexRatios final : public Part {
   [[nodiscard]] Touch touch_with_steps(const Member& member) const;
   void add_cut(const Group& group, const Point& x, double claimed);
   void add_tangent(const Group& group, double denominator);
-  void add_to_cut(const Member& member, double touch);
+  void add_to_cut(const Member& member, Touch touch);
+  void add_distances_to_cut(const Group& group);
   void fence_priced_points();
 
   const Model& model_;
   LinearProgram& lp_;
   std::vector<Group> groups_;
   CutBuilder builder_;
-  std::vector<double> dense_point_;
+  // By distance.
+  std::vector<double> distances_;
+  std::vector<double> settled_;  // its value, where the node has it at its greatest
+  std::vector<double> coefficients_;
+  mutable std::vector<double> partial_sums_;
   // From the last assessment.
   double relative_shortfall_ = 0;
   bool fenced_ = false;

@@ -76,11 +76,15 @@ class Part {
   virtual void refresh() {}
 
   // Compares the LP's point with the true terms.
-  virtual void assess(Assessment& assessment) = 0;
+  virtual void assess(Assessment& /*assessment*/) {}
   // Cuts off the LP's point, for an item of the last assessment.
-  virtual void cut(int item) = 0;
+  virtual void cut(int /*item*/) {}
   // Adds the cuts that hold at every node and are tight at this point of the region.
   virtual void cut_at(const Point& /*x*/) {}
+  // Cuts off the LP's point for being fractional. Says whether it has.
+  virtual bool separate() { return false; }
+  // Those of these cuts that bind at the LP's point have earned a place for good.
+  virtual void keep_binding_cuts() {}
 
   // Adds to the plan, and is told when that has been carried out.
   virtual void plan_probes(ProbePlan& /*plan*/) {}

@@ -1,0 +1,16 @@
+// HiGHS's MIP solver, as a source of points. Nothing that it says is trusted, and no bound is read.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "lp/lp_data.hpp"
+#include "numeric/meter.hpp"
+
+namespace slr {
+
+// The best point of the LP with these columns whole that about this much work finds.
+std::optional<Point> find_whole_point(const LpData& lp, const Affine& objective,
+                                      std::span<const int> integers, double work, Meter& meter);
+
+}  // namespace slr

@@ -1,0 +1,130 @@
+#include "node/point_search.hpp"
+
+#include "lp/highs_mip.hpp"
+
+namespace slr {
+namespace {
+
+constexpr double kExploringShare = 0.15;
+constexpr double kExploringGrant = 2e6;
+constexpr double kConsultingShare = 0.05;
+constexpr double kConsultingGrant = -5e6;  // a debt, so that short searches never start HiGHS
+constexpr double kLeastConsultation = 3e7;
+constexpr double kRefundWithoutPoint = 0.9;  // there is little else to do then
+constexpr double kLeastAgreement = 0.5;
+
+}  // namespace
+
+PointSearch::PointSearch(RelaxedLp& relaxed, Bounder& bounder, Workspace workspace)
+    : relaxed_(relaxed),
+      bounder_(bounder),
+      workspace_(workspace),
+      region_(*workspace.model.region),
+      incumbent_(workspace.incumbent),
+      exploring_(workspace.lp.meter, kExploringShare, kExploringGrant),
+      consulting_(workspace.lp.meter, kConsultingShare, kConsultingGrant) {}
+
+void PointSearch::explore(Node& node) {
+  const bool fractional = !bounder_.last().diagnosis.fractional.empty();
+  if (fractional && !exploring_.allows()) return;
+  const double cutoff = incumbent_.cutoff();
+  const double work = exploring_.spend([&] {
+    workspace_.heuristics.explore(relaxed_.variables());
+    if (fractional) dive(node);
+  });
+  if (incumbent_.cutoff() < cutoff) {
+    exploring_.reward(2 * work);
+  } else if (!fractional) {
+    return;
+  }
+  bounder_.improve();
+  bounder_.bound_again(node);
+}
+
+void PointSearch::find_any_integer_point(Node& node) {
+  if (incumbent_.best().found() || region_.integers.empty() || !region_.problem->atoms.empty())
+    return;
+  relaxed_.store(node);
+  Node nearby = node;
+  region_.confine(relaxed_.lp().box(), region_.inner);
+  bounder_.bound_again(nearby);
+  dive(nearby);
+  relaxed_.load(node);
+  bounder_.bound_again(node);
+}
+
+// Rounds integer variables up one by one, the nearest first, and down where that fails. Leaves the
+// node loaded as it was.
+void PointSearch::dive(Node node) {
+  const InPhase phase(workspace_.lp.meter, Phase::kHeuristics);
+  relaxed_.store(node);
+  Node trial = node;
+  for (std::size_t step = 0; step < 2 * region_.integers.size() + 10; ++step) {
+    const std::vector<Term>& fractional = bounder_.last().diagnosis.fractional;
+    if (!bounder_.is_open(trial) || fractional.empty()) break;
+    const auto [j, value] =
+        std::ranges::min(fractional, {}, [](Term t) { return std::ceil(t.value) - t.value; });
+    relaxed_.store(trial);
+    const Node before = trial;
+    for (const Interval side :
+         {Interval::at_least(std::ceil(value)), Interval::at_most(std::floor(value))}) {
+      relaxed_.load(trial = before);
+      relaxed_.lp().box().narrow(j, side);
+      bounder_.bound_again(trial);
+      if (bounder_.is_open(trial)) break;
+    }
+  }
+  relaxed_.load(node);
+}
+
+bool PointSearch::fix_agreed_integers(const Point& x) {
+  Box& box = relaxed_.lp().box();
+  std::size_t agreed = 0;
+  for (const int j : region_.integers) {
+    const double value = entry(incumbent_.best().x, j);
+    if (std::abs(entry(x, j) - value) > kIntegerTolerance || !box[j].contains(value)) continue;
+    box.narrow(j, Interval::at(value));
+    ++agreed;
+  }
+  const auto count = static_cast<double>(region_.integers.size());
+  return static_cast<double>(agreed) >= kLeastAgreement * count && agreed < region_.integers.size();
+}
+
+// The MIP's point meets only the cuts that there were, so the continuous variables are found anew.
+void PointSearch::try_integers_of(const Point& x, Node node) {
+  for (const int j : region_.integers)
+    relaxed_.lp().box().narrow(j, Interval::at(std::round(entry(x, j))));
+  node.bound = -kInf;
+  bounder_.bound_again(node);
+}
+
+void PointSearch::consult_mip_solver(Node& node) {
+  if (region_.integers.empty()) return;
+  if (node.is_root()) relaxed_.store(root_.emplace(node));
+  if (bounder_.last().diagnosis.fractional.empty() || !consulting_.allows()) return;
+  const InPhase phase(workspace_.lp.meter, Phase::kHeuristics);
+  const bool found = incumbent_.best().found();
+  const double cutoff = incumbent_.cutoff();
+  const Point x = bounder_.last().point;
+  Node current = node;
+  relaxed_.store(current);
+  const double limit = std::max(consulting_.allowance(), kLeastConsultation);
+  const double work = consulting_.spend([&] {
+    relaxed_.load(root_.value_or(current));
+    if ((!found || fix_agreed_integers(x)) && relaxed_.update()) {
+      if (const std::optional<Point> whole =
+              find_whole_point(relaxed_.lp().data(), relaxed_.objective(), region_.integers, limit,
+                               workspace_.lp.meter))
+        try_integers_of(*whole, current);
+    }
+    relaxed_.load(current);
+    bounder_.bound_again(node);
+  });
+  if (incumbent_.cutoff() < cutoff) {
+    consulting_.reward(work);
+  } else if (!found) {
+    consulting_.reward(kRefundWithoutPoint * work);
+  }
+}
+
+}  // namespace slr
