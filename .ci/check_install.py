@@ -1,5 +1,6 @@
 """Check an installed slr from outside the checkout: its files, solver, plug-in and HiGHS."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -23,6 +24,16 @@ assert package.is_relative_to(sys.prefix), package
 assert not find_spec("highsbox"), "HiGHS must come from inside the package"
 for name in ("py.typed", "_core.pyi", "licenses/HiGHS.txt"):
     assert (package / name).is_file(), name
+
+# Only an extra may be missing, whatever the versions of Python, NumPy and SciPy.
+required = {*sys.stdlib_module_names, "numpy", "scipy", "tqdm", "slr"}
+for path in sorted(package.rglob("*.py")):
+    name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+    try:
+        importlib.import_module(name.removesuffix(".__init__").removesuffix(".__main__"))
+    except ImportError as error:
+        if (error.name or "").partition(".")[0] in required:
+            raise
 
 A, C, E = csr_matrix([[1, 1], [1, -1]]), np.array([[-1, 2], [4, -3]]), np.array([[3, -4], [-2, 1]])
 b, d, f = [1.5, 0], [2, 4], [5, 3]
