@@ -18,6 +18,7 @@ DECIDED = {
     "unbounded",
     "not_attained",
     "denominator error",
+    "a limit called optimal",  # which claims only the gap
     "stopped as asked",
     "SCIP timed out",
 }

@@ -37,7 +37,10 @@ std::optional<Split> Splitter::choose(const Bounding& bounding, double gap, doub
   if (!diagnosis.fractional.empty()) return choose_integer(bounding, cutoff);
   if (relaxed_.lp().sharpen()) return Split{};
   if (!beyond_rounding) return std::nullopt;
-  return diagnosis.cut_total > kTelling * gap ? Split{.blind = true} : split_blindly(point, gap);
+  const bool all_fixed =
+      std::ranges::all_of(region_.integers, [&](int j) { return relaxed_.box()[j].fixed(); });
+  return all_fixed && diagnosis.cut_total > kTelling * gap ? Split{.blind = true}
+                                                           : split_blindly(point, gap);
 }
 
 // Halfway between the LP's point and the middle.

@@ -9,6 +9,7 @@ namespace {
 
 // Beyond this many ratios, one whose interval starts at 0 is not worth an LP.
 constexpr int kFewRatios = 60;
+constexpr int kStepsOut = 6;  // each reaches five times as far
 constexpr int kBisections = 200;
 constexpr int kRoughPricings = 4;  // enough for a point that need not be optimal
 
@@ -147,6 +148,7 @@ class Classifier {
       }
       if (least.witness) witnesses.push_back(*least.witness);
     }
+    look_far_out(id, witnesses);
     throw sign_fault(id, witnesses);
   }
 
@@ -314,6 +316,29 @@ class Classifier {
     });
     if (!discrete || least_step == kInf) return 0;
     return increasing ? least_step : grid > kDistinct ? grid : 0;
+  }
+
+  // A search may fail to show a sign that any point far out in an open region does.
+  void look_far_out(const Subject& subject, std::vector<Point>& witnesses) {
+    if (witnesses.empty() || region_.bounded()) return;
+    const double seen = value_at(subject, witnesses.front());
+    if (seen * value_at(subject, witnesses.back()) < 0) return;
+    const std::vector<Narrowing> before = lp_.box().changes();
+    Point x = witnesses.front();
+    for (int step = 0; step < kStepsOut; ++step) {
+      Affine inwards;
+      for (int j = 0; j < region_.variables; ++j)
+        inwards.add(region_.box[j].hi == kInf ? -1 : region_.box[j].lo == -kInf ? 1 : 0, j);
+      region_.confine(lp_.box(), x);
+      const bool solved = lp_.minimise(inwards).solved();
+      x = region_.variables_of(lp_.point());
+      lp_.box().restore(before);
+      if (!solved) return;
+      if (seen * value_at(subject, x) < 0) {
+        witnesses = {witnesses.front(), x};
+        return;
+      }
+    }
   }
 
   // A search leaves out the constraints on ratios, which its point may then miss.

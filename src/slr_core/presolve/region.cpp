@@ -253,7 +253,15 @@ double Region::extent(int column, double value) const {
 
 Affine Region::shifted(RowView row, double constant) const {
   const AccurateSum sum = accurate_dot(row, origin, constant);
-  const auto count = static_cast<double>(origin.size());
+  // An exact constant matters where it is 0, at the edge of a domain.
+  double plain = constant;
+  double count = 0;
+  row.for_each_shared(origin, [&](double value, double x) {
+    const double term = value * x;
+    const bool exact = std::fma(value, x, -term) == 0 && sum_error(plain, term, plain + term) == 0;
+    if (!exact) count = static_cast<double>(origin.size());
+    plain += term;
+  });
   return {{{1, row, sum.value(), std::abs(sum.value()) + count * count * kUlp * sum.size()}}, {}};
 }
 

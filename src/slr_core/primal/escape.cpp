@@ -69,6 +69,7 @@ Limits EscapeSearch::run() {
   const Solution inner = incumbent_.assess(model_.region->inner);
   if (!limits_.unbounded && inner.found() && incumbent_.best().size > kLoose * (inner.size + 1)) {
     start_ = inner.x;
+    follow({start_, combine(1, incumbent_.best().x, -1, start_), 1}, false);
     try_all_paths();
   }
   return limits_;
@@ -216,7 +217,10 @@ void EscapeSearch::try_path(const Affine& objective, double end) {
   std::optional<Point> direction = lp_.minimise(objective);
   if (!direction || direction->empty()) return;
   const bool walkable = end < kInf || make_whole(*direction, *model_.region->problem);
-  const Path path{start_, std::move(*direction), end};
+  follow({start_, std::move(*direction), end}, walkable);
+}
+
+void EscapeSearch::follow(const Path& path, bool walkable) {
   const std::optional<Interval> limit = limit_along(*model_.region, path);
   BoundsMatter complaint;
   const bool barred = crosses_waived_bound(path, complaint);

@@ -46,6 +46,7 @@ class EscapeSearch {
   void try_zeros();
   void hold_other_forms(int ratio);
   void try_path(const Affine& objective, double end);
+  void follow(const Path& path, bool walkable);
   void try_pole(const Affine& argument);
   [[nodiscard]] bool crosses_waived_bound(const Path& path, BoundsMatter& complaint) const;
 

@@ -101,21 +101,25 @@ double LinearisedSteps::least_radius(const Point& x, const Linearisation& linear
   return radius;
 }
 
-Solution LinearisedSteps::restore_feasibility(Point x) {
-  for (auto& [j, value] : x) value = region_.box[j].clamp(value);
-  // An LP's rounding leaves traces of variables that should be 0.
+// An LP's rounding leaves traces of variables that should be 0.
+Solution LinearisedSteps::without_traces(const Point& x) const {
   Point clean = combine(1, region_.origin, 1, x);
   double largest = 0;
   for (const Term term : clean) largest = std::max(largest, std::abs(term.value));
-  if (std::erase_if(clean, [&](Term term) {
-        return std::abs(term.value) <= kNoise * std::max(largest, region_.extent(term.column, 0));
-      }) > 0) {
-    clean = combine(1, clean, -1, region_.origin);
-    if (Solution solution = incumbent_.assess(std::move(clean)); solution.found()) return solution;
-  }
+  const auto is_trace = [&](Term term) {
+    return std::abs(term.value) <= kNoise * std::max(largest, region_.extent(term.column, 0));
+  };
+  return std::erase_if(clean, is_trace) > 0
+             ? incumbent_.assess(combine(1, clean, -1, region_.origin))
+             : Solution{};
+}
+
+Solution LinearisedSteps::restore_feasibility(Point x) {
+  for (auto& [j, value] : x) value = region_.box[j].clamp(value);
   Point last = x;
   for (int k = 0; k < kRepairSteps; ++k) {
     if (Solution solution = incumbent_.assess(x); solution.found()) return solution;
+    if (Solution solution = without_traces(x); solution.found()) return solution;
     const std::optional<Linearisation> linear = linearise_at(x);
     if (!linear && k == 0) break;
     if (!linear) {

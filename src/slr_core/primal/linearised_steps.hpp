@@ -37,6 +37,7 @@ class LinearisedSteps {
   std::optional<Point> shortest_step_from(const Point& x, const Linearisation& linear,
                                           double radius);
   [[nodiscard]] double least_radius(const Point& x, const Linearisation& linear) const;
+  [[nodiscard]] Solution without_traces(const Point& x) const;
   Solution restore_feasibility(Point x);
 
   const Region& region_;

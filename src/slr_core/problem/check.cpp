@@ -30,8 +30,8 @@ Fit fit_of(const Problem& problem, const Valuation& valuation, RowView linear, c
   // Half the tolerance, so that a recheck in plain arithmetic agrees.
   if (excess <= 0.5 * tolerance * own) return Fit::kMet;
   // The limit is data, and was rounded too. But that must not loosen a continuous variable.
-  const double of_limit = std::min(2 * kPointRounding * std::abs(limit),
-                                   unit > 0 ? kFeasibilityTolerance * unit : kInf);
+  const double rounding = 2 * kPointRounding * std::abs(limit);
+  const double of_limit = unit == 0 || rounding <= kNoise * unit ? rounding : 0;
   if (excess > 0.5 * tolerance * own + kPointRounding * rest.sway + rest.error + of_limit)
     return Fit::kMissed;
   if (unit > 0 && excess > 0.5 * tolerance * own + kPointRounding * rest.sway + rest.error)

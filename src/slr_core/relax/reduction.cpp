@@ -25,8 +25,8 @@ bool Reducer::narrow(int column, Interval range) {
     if (!tracks_variables_) return false;
     if (region_.problem->is_integer(column)) after = integers_in(after);
     // The end of an open range sets its scale.
-    const bool farther =
-        !after.finite() && std::abs(after.clamp(0)) > 2 * std::abs(before.clamp(0)) + 1;
+    const bool farther = std::abs(after.clamp(0)) * kNearZero < 1 && !after.finite() &&
+                         std::abs(after.clamp(0)) > 2 * std::abs(before.clamp(0)) + 1;
     if (!after.empty() && !farther && !much_narrower(after, before)) return false;
   }
   lp_.box().set(column, after);

@@ -106,10 +106,12 @@ std::vector<int> AtomRows::defining_rows() const {
 std::vector<int> AtomRows::branching_columns() const {
   std::vector<int> columns;
   for (const Item& item : items_) {
-    // The caller's function need not be defined beyond the region.
-    if (!item.has_ranges || !(item.likely_branched || item.function->traits().foreign)) continue;
+    // The caller's function need not be defined beyond the region. Along an open range, an LP's
+    // bound may be lost to the last digit of a tangent.
+    const bool needs_ranges = item.likely_branched || item.function->traits().foreign;
     for (const Argument& argument : item.arguments) {
-      if (!argument.constant) columns.push_back(argument.column);
+      if (!item.has_ranges || argument.constant) continue;
+      if (needs_ranges || !lp_.box()[argument.column].finite()) columns.push_back(argument.column);
     }
   }
   std::ranges::sort(columns);
@@ -449,7 +451,14 @@ void AtomRows::cut_at(const Point& x) {
               std::abs((argument.form->value(point) - argument.offset.middle()) / argument.scale));
       }
     }
-    if (item.has_tangents) add_tangent(item, std::move(at), 0);
+    if (!item.has_tangents) continue;
+    // Along an open range, the tangent at an optimum alone is level but for rounding.
+    for (const double side : {-1.0, 1.0}) {
+      const double end = at.size() == 1 ? (side * item.arguments[0].range(lp_.box())).hi : 0;
+      if (end == kInf)
+        add_tangent(item, {at[0] + side * kStepFromAnchor * (1 + std::abs(at[0]))}, 0);
+    }
+    add_tangent(item, std::move(at), 0);
   }
 }
 

@@ -193,7 +193,9 @@ ConvexRatios::Touch ConvexRatios::touch(const Member& member, const Point& x,
   const double denominator = member.ratio->denominator.value(x);
   double at = std::max(denominator, member.ratio->denominator_range.lo);
   // Near D = 0 the tangent is too steep to be of use, and a flatter one removes the point too.
-  const double typical = member.ratio->denominator.size(model_.region->inner);
+  const Interval range = member.ratio->denominator_range;
+  const double typical = std::max(member.ratio->denominator.size(model_.region->inner),
+                                  range.finite() ? kDistinct * range.hi : 0);
   const double matching = claimed > base ? scale / (claimed - base) : kInf;
   if (claimed < kInf) at = std::max(at, 0.1 * std::min(matching, typical > 0 ? typical : 1));
   return {at, base + scale * (2 * at - denominator) / at / at};

@@ -130,6 +130,7 @@ void RangeTightener::bound_quotient(const Probe& probe, const Quotient& quotient
   const Fraction fraction{Affine::of({{quotient.top, probe.sign}}), quotient.bottom};
   const double least = least_quotient(lp, fraction, (probe.sign * seen).lo, accuracy,
                                       [&] { relaxed_.offer_point(); });
+  if (least == kInf) lp.box().mark_empty();
   lp.box().narrow(probe.column, probe.sign * Interval::at_least(least) - quotient.offset);
 }
 
