@@ -41,11 +41,13 @@ if(MSVC)
   target_compile_options(slr_core PUBLIC /fp:precise /utf-8 /bigobj)
 else()
   target_compile_options(slr_core PUBLIC -ffp-contract=off -fno-math-errno
-                         PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+                         PRIVATE -Wall -Wextra -Wno-missing-field-initializers -Wno-psabi)
 endif()
 # Parsing these anew would be a third of the build.
-set(standard_headers algorithm array atomic bit chrono cmath cstdint cstring functional limits map
-                     memory mutex numeric optional random span stdexcept string thread vector)
+set(standard_headers
+    algorithm array atomic bit chrono cmath cstddef cstdint cstring deque exception functional limits
+    list map memory mutex numeric optional random set span stdexcept string string_view thread
+    unordered_map utility vector)
 list(TRANSFORM standard_headers REPLACE "(.+)" "<\\1>")
 target_precompile_headers(slr_core PRIVATE ${standard_headers})
 

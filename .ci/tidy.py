@@ -1,7 +1,7 @@
 """Runs clang-tidy on C++ files, given a build folder and the files.
 
 Most of clang-tidy's time goes into headers, so files are checked in batches, each joined into one
-source. A batch that fails is checked again file by file, and only that verdict counts.
+source. A batch that does not compile that way is checked file by file.
 """
 
 import json
@@ -65,33 +65,38 @@ def into_batches(files: list[Path], build: Path) -> list[Batch]:
     return shared + alone
 
 
-def tidy(path: Path, flags: list[str]) -> subprocess.CompletedProcess[str]:
+def tidy(path: Path, flags: list[str]) -> str:
+    """The report if there are faults."""
     options = ["--quiet", "--warnings-as-errors=*", f"--config-file={CONFIG}"]
     command = ["clang-tidy", *options, str(path), "--", *flags]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    return f"{run.stdout}{run.stderr}clang-tidy failed on {path.name}" if run.returncode else ""
 
 
-def passes_joined(batch: Batch) -> bool:
+def check_joined(batch: Batch) -> str:
+    """The report if there are faults, with their places in the batch's own files."""
     # Some checks look only at the main file, so the text is joined, not included. A new macro
     # resets the check for repeated includes.
-    parts = [
-        f"#define SLR_PART_{k}\n{path.read_text('utf-8')}" for k, path in enumerate(batch.files)
-    ]
+    lines, places = [], []
+    for k, path in enumerate(batch.files):
+        part = [f"#define SLR_PART_{k}", *path.read_text("utf-8").split("\n")]
+        lines += part
+        places += [f"{path}:{number}" for number in range(len(part))]
     folders = [f"-iquote{folder}" for folder in sorted({path.parent for path in batch.files})]
     with tempfile.TemporaryDirectory() as scratch:
         joined = Path(scratch, "joined.cpp")
-        joined.write_text("\n".join(parts), "utf-8")
-        return tidy(joined, batch.flags + folders).returncode == 0
+        joined.write_text("\n".join(lines), "utf-8")
+        report = tidy(joined, batch.flags + folders)
+    return re.sub(r"\S*joined\.cpp:(\d+)", lambda found: places[int(found[1]) - 1], report)
 
 
 def faults(batch: Batch) -> list[str]:
-    if len(batch.files) > 1 and passes_joined(batch):
-        return []
-    runs = [tidy(path, batch.flags) for path in batch.files]
-    found = [run.stdout + run.stderr for run in runs if run.returncode != 0]
-    if len(batch.files) > 1 and not found:
-        print("These pass only one by one, which is slower:", *(path.name for path in batch.files))
-    return found
+    if len(batch.files) > 1:
+        report = check_joined(batch)
+        if "clang-diagnostic-error" not in report:
+            return [report] if report else []
+        print("Checking one by one, which is slower:", *(path.name for path in batch.files))
+    return [report for path in batch.files if (report := tidy(path, batch.flags))]
 
 
 if __name__ == "__main__":
