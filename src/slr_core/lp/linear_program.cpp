@@ -1,6 +1,7 @@
 #include "lp/linear_program.hpp"
 
 #include <numeric>
+#include <optional>
 #include <random>
 #include <set>
 
@@ -59,6 +60,17 @@ void LinearProgram::suggest_size(int column, double size) {
   auto place = std::ranges::lower_bound(sizes, column, {}, &Term::column);
   if (place == sizes.end() || place->column != column) place = sizes.insert(place, {column, 0});
   place->value = size;
+}
+
+int LinearProgram::add_derived_column(Affine expression, Interval bounds) {
+  const int row = add_row(std::move(expression), bounds, RowKind::kLazy);
+  return derived_.emplace_back(Derived{data_.box.add(bounds), row}).column;
+}
+
+void LinearProgram::redefine(int derived_column, Affine expression) {
+  const int row = std::ranges::lower_bound(derived_, derived_column, {}, &Derived::column)->row;
+  if (working_.has_row(row)) working_.unload_row(row);
+  data_.rows[row].expression = std::move(expression);
 }
 
 int LinearProgram::add_row(Affine expression, Interval bounds, RowKind kind) {
@@ -154,6 +166,22 @@ void LinearProgram::seed_working_set() {
 
 LpResult LinearProgram::minimise(const Affine& objective, LpGoal goal) {
   if (data_.box.empty()) return {{kInf}, LpStatus::kInfeasible};
+  if (derived_.empty()) return minimise_in_engine(objective, goal);
+  std::optional<Affine> expanded;
+  for (const auto [column, row] : derived_) {
+    rewrite_row(row, {}, data_.box[column]);
+    if (objective.terms.size() == 1 && objective.terms.front().column == column)
+      expanded = data_.rows[row].expression.times(objective.terms.front().value);
+  }
+  const LpResult result = minimise_in_engine(expanded ? *expanded : objective, goal);
+  scored_.clear();
+  for (const auto [column, row] : derived_)
+    scored_.push_back({column, value(data_.rows[row].expression)});
+  working_.add_to_primal(scored_);
+  return result;
+}
+
+LpResult LinearProgram::minimise_in_engine(const Affine& objective, LpGoal goal) {
   meter_.count(Count::kLpSolves);
   const std::int64_t pivots_before = meter_.counted(Count::kPivots);
   load_pending();
@@ -188,6 +216,11 @@ LpResult LinearProgram::solve_working_set(const Affine& objective, LpGoal goal,
         if (load_violated_rows(false)) continue;
         if (goal.hopeless > -kInf && value(objective) <= goal.hopeless)
           return {{}, LpStatus::kSolved};
+        if (separator_ && goal.separations > 0 && separator_()) {
+          --goal.separations;
+          load_pending();
+          continue;
+        }
         const SafeBound safe = price(objective);
         const double shortfall = value(objective) - safe.bound;
         if (safe.bound >= goal.enough || shortfall <= goal.slack || --goal.pricings == 0)

@@ -34,6 +34,7 @@ struct LpGoal {
   double slack = 0;                                // the bound is within this of the point's value
   int pricings = std::numeric_limits<int>::max();  // columns have been priced so often
   int pivots = std::numeric_limits<int>::max();    // a run of the dual method has taken so many
+  int separations = 0;                             // the separator is asked at most so often
   double hopeless = -kInf;  // the point's value is down to this, so that no bound is of use
 };
 
@@ -60,6 +61,10 @@ class LinearProgram {
   int add_column(Interval bounds = {}, double typical_size = 0);
   // Says how large a column is at good points, which matters while its bounds are infinite.
   void suggest_size(int column, double size);
+  // A column that equals an expression in the others. It never enters the engine: its range is a
+  // lazy row. It has a value in points and may be minimised alone, but may be in no row.
+  int add_derived_column(Affine expression, Interval bounds);
+  void redefine(int derived_column, Affine expression);
   int add_row(Affine expression, Interval bounds, RowKind kind = RowKind::kKept);
   // The row `entries . x + constant` over the first columns.
   int add_dense_row(std::vector<double> entries, double constant, Interval bounds, RowKind kind);
@@ -69,6 +74,8 @@ class LinearProgram {
   void rewrite_row(int row, std::initializer_list<double> values, Interval bounds) {
     rewrite_row(row, std::span(values), bounds);
   }
+  // The separator may add a row that cuts off the point of a solve under way, and says if it has.
+  void set_separator(std::function<bool()> separator) { separator_ = std::move(separator); }
   void forget_local_cuts();
   // Trades some stability for 256 times the accuracy, for good. False if that was done before.
   bool sharpen();
@@ -91,6 +98,12 @@ class LinearProgram {
   [[nodiscard]] Interval reduced_cost(int column) const { return pricer_.reduced_cost(column); }
 
  private:
+  struct Derived {
+    int column;
+    int row;
+  };
+
+  LpResult minimise_in_engine(const Affine& objective, LpGoal goal);
   void load_pending();
   void seed_working_set();
   LpResult solve_working_set(const Affine& objective, LpGoal goal, bool prefer_primal);
@@ -102,6 +115,8 @@ class LinearProgram {
   Meter& meter_;
   WorkingSet working_;
   Pricer pricer_;
+  std::vector<Derived> derived_;
+  std::function<bool()> separator_;
   std::vector<Term> scored_;
   std::vector<int> pending_rows_;
   std::vector<int> pending_columns_;

@@ -266,7 +266,8 @@ void WorkingSet::update_columns() {
   std::vector<int> displaced;
   for (const Narrowing& changed : data_.box.originals()) {
     const int j = changed.column;
-    if (!has_column(j) && !data_.box[j].contains(0)) displaced.push_back(j);
+    if (j < data_.optional_columns && !has_column(j) && !data_.box[j].contains(0))
+      displaced.push_back(j);
   }
   primal_feasible_ &= displaced.empty();
   load_columns(displaced);
@@ -470,6 +471,11 @@ void WorkingSet::read_answer() {
   }
   std::ranges::sort(primal_, {}, &Term::column);
   std::ranges::sort(duals_, {}, &Term::column);
+}
+
+void WorkingSet::add_to_primal(std::span<const Term> values) {
+  const auto middle = primal_.insert(primal_.end(), values.begin(), values.end());
+  std::ranges::inplace_merge(primal_, middle, {}, &Term::column);
 }
 
 bool WorkingSet::drop_small_duals(double share) {

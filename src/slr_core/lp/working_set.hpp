@@ -29,6 +29,7 @@ class WorkingSet {
   }
 
   void load_rows(std::span<const int> rows);
+  void unload_row(int row) { remove({row_slots_[row]}, {}); }
   void load_columns(std::span<const int> columns);
   // Notes that a row has new bounds, and new values of its terms from `first_term` on.
   void update_row(int index, std::size_t first_term);
@@ -54,6 +55,8 @@ class WorkingSet {
   // From the last run, unscaled. `duals` is sorted by row.
   [[nodiscard]] const Point& primal() const { return primal_; }
   [[nodiscard]] const Point& duals() const { return duals_; }
+  // For columns that the engine does not hold, in ascending order.
+  void add_to_primal(std::span<const Term> values);
   // Drops the duals below this share of the largest, as the engine saw them. False if none is.
   bool drop_small_duals(double share);
 

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <limits>
 #include <utility>
 
 namespace slr {
@@ -70,6 +71,10 @@ class Meter {
   void charge(double work) { stats_.work += work; }
   [[nodiscard]] double work() const { return stats_.work; }
 
+  // A bound that this thread has proven for the whole model, and not just for a node.
+  void raise_floor(double bound) { floor_ = bound > floor_ ? bound : floor_; }
+  [[nodiscard]] double floor() const { return floor_; }
+
   // Books the time so far to the current phase, and returns that phase.
   Phase enter(Phase phase) {
     const auto now = Clock::now();
@@ -87,6 +92,7 @@ class Meter {
  private:
   std::function<bool()> should_stop_;
   Stats stats_;
+  double floor_ = -std::numeric_limits<double>::infinity();
   Phase phase_ = Phase::kSearch;
   Clock::time_point since_ = Clock::now();
 };

@@ -94,6 +94,24 @@ void Coordinates::add_rows_to(LinearProgram& lp, const Region& region) const {
   }
 }
 
+void Coordinates::add_normalisation_to(LinearProgram& lp, const Model& model) const {
+  std::vector<AccurateSum> sums(box.size());
+  double size = 0;
+  for (int i = 0; i < model.ratio_count(); ++i) {
+    const Affine denominator = model.ratios[i].denominator.times(weights[i]);
+    denominator.for_each([&](int j, double value) { sums[j].add(value); });
+    for (const Piece& piece : denominator.pieces) sums.back().add(piece.factor * piece.constant);
+    size += denominator.constant_size() * unit_range.hi;
+  }
+  std::vector<double> entries(box.size() - 1);
+  for (std::size_t j = 0; j < entries.size(); ++j) {
+    entries[j] = sums[j].value();
+    if (sums[j].size() > 0) size += sums[j].size() * box[j].magnitude();
+  }
+  lp.add_dense_row(std::move(entries), sums.back().value(),
+                   Interval::around(1, 2 * kCoefficientError * size), RowKind::kKept);
+}
+
 Interval Coordinates::denominator_range(const Model& model, int ratio) const {
   const Interval plain = model.ratios[ratio].denominator_range;
   if (!projective()) return plain;

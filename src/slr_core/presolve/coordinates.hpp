@@ -21,6 +21,8 @@ struct Coordinates {
   // An LP's columns, to go with `add_rows_to`. The caller adds the row w(y, t) = 1.
   [[nodiscard]] LpData lp_columns(const Region& region) const;
   void add_rows_to(LinearProgram& lp, const Region& region) const;
+  // The row w(y, t) = 1 in y and t alone, as one dense row with room for its rounding.
+  void add_normalisation_to(LinearProgram& lp, const Model& model) const;
   // The range of a denominator in these coordinates.
   [[nodiscard]] Interval denominator_range(const Model& model, int ratio) const;
 };

@@ -5,7 +5,7 @@
 namespace slr {
 namespace {
 
-constexpr double kPad = 1e-9;           // covers all rounding here, since
+constexpr double kPad = Simplicial::kPad;
 constexpr double kCancellation = 1e-3;  // no divisor may be less than this share of its terms
 
 // How far the simplex reaches along each axis, or nothing.
@@ -50,10 +50,18 @@ void include(Interval& range, double top, double top_size, double bottom) {
 
 }  // namespace
 
-std::vector<RatioRanges> simplex_ranges(const Model& model, const Coordinates& coordinates) {
+Interval Simplicial::value_at(const Affine& function, int vertex) const {
+  const AtVertex there(function, vertex, vertex < std::ssize(reach) ? reach[vertex] : 0);
+  Interval range{kInf, -kInf};
+  include(range, there.value, there.size, weights[vertex]);
+  return range;
+}
+
+std::optional<Simplicial> find_simplex(const Model& model, const Coordinates& coordinates) {
   const Region& region = *model.region;
   if (region.columns() > region.variables) return {};
-  const std::vector<double> reach = simplex_reach(region);
+  std::vector<double> weights;
+  std::vector<double> reach = simplex_reach(region);
   if (reach.empty()) return {};
   std::vector<RatioRanges> ranges(model.ratio_count(), {{kInf, -kInf}, {kInf, -kInf}});
   std::vector<double> bottoms(model.ratio_count());
@@ -71,8 +79,9 @@ std::vector<RatioRanges> simplex_ranges(const Model& model, const Coordinates& c
     }
     for (int i = 0; i < model.ratio_count(); ++i)
       include(ranges[i].denominator, bottoms[i], bottoms[i], scale);
+    weights.push_back(scale);
   }
-  return ranges;
+  return Simplicial{std::move(reach), std::move(weights), std::move(ranges)};
 }
 
 }  // namespace slr

@@ -18,7 +18,19 @@ struct RatioRanges {
   Interval value;
 };
 
-// By ratio. Empty unless the region's surrogate row makes a simplex with positive denominators.
-std::vector<RatioRanges> simplex_ranges(const Model& model, const Coordinates& coordinates);
+// Vertex j lies on axis j, and the last is the origin.
+struct Simplicial {
+  static constexpr double kPad = 1e-9;  // a share of the terms that covers all rounding here
+
+  // In the given coordinates.
+  [[nodiscard]] Interval value_at(const Affine& function, int vertex) const;
+
+  std::vector<double> reach;        // along each axis
+  std::vector<double> weights;      // w at each vertex, which is 1 in plain coordinates
+  std::vector<RatioRanges> ranges;  // by ratio
+};
+
+// Nothing unless the region's surrogate row makes a simplex with positive denominators.
+std::optional<Simplicial> find_simplex(const Model& model, const Coordinates& coordinates);
 
 }  // namespace slr

@@ -30,12 +30,13 @@ class Scheduler {
         frontier_(frontier),
         errands_(task.options.threads) {}
 
-  void run() {
+  double run() {
     run_thread(0);
     for (std::thread& thread : threads_) thread.join();
     if (error_) std::rethrow_exception(error_);
 
     state_.threads = std::max(state_.threads, 1 + static_cast<int>(threads_.size()));
+    return floor_;
   }
 
  private:
@@ -170,10 +171,11 @@ class Scheduler {
     if (worker.incumbent.value() < member.reported.value) {
       task_.monitor.report_value(member.reported.value = worker.incumbent.value());
     }
-    if (worker.node && worker.node->is_root() && worker.node->bound > member.reported.bound) {
-      member.reported.bound = worker.node->bound;
-      task_.monitor.report_bound(
-          std::min({worker.node->bound, worker.incumbent.cutoff(), task_.outside_bound}));
+    const double bound = std::max(
+        worker.node && worker.node->is_root() ? worker.node->bound : -kInf, worker.meter.floor());
+    if (bound > member.reported.bound) {
+      member.reported.bound = bound;
+      task_.monitor.report_bound(std::min({bound, worker.incumbent.cutoff(), task_.outside_bound}));
     }
     return is_over();
   }
@@ -190,6 +192,7 @@ class Scheduler {
       finished_ = true;
       frontier_.hand_in(member.own, id);
       state_.stats += member.own.meter.stats();
+      floor_ = std::max(floor_, member.own.meter.floor());
       if (id == 0 && task_.options.split_after < INT64_MAX) state_.lessons = member.own.lessons();
     } catch (...) {
       const std::scoped_lock lock(mutex_);
@@ -209,13 +212,14 @@ class Scheduler {
   std::vector<std::shared_ptr<Errand>> errands_;
   std::vector<std::thread> threads_;
   std::exception_ptr error_;
+  double floor_ = -kInf;
 };
 
 }  // namespace
 
-void run_shifts(const SearchTask& task, SearchState& state, Frontier& frontier,
-                const std::function<void(Shift&)>& loop) {
-  Scheduler(task, state, frontier, loop).run();
+double run_shifts(const SearchTask& task, SearchState& state, Frontier& frontier,
+                  const std::function<void(Shift&)>& loop) {
+  return Scheduler(task, state, frontier, loop).run();
 }
 
 }  // namespace slr

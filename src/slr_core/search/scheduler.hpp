@@ -18,8 +18,8 @@ class Shift {
 };
 
 // Runs the loop on this thread, and on more once there is work for them. Returns when all are done,
-// with their statistics added to the state.
-void run_shifts(const SearchTask& task, SearchState& state, Frontier& frontier,
-                const std::function<void(Shift&)>& loop);
+// with their statistics added to the state, and gives the highest of their meters' floors.
+double run_shifts(const SearchTask& task, SearchState& state, Frontier& frontier,
+                  const std::function<void(Shift&)>& loop);
 
 }  // namespace slr

@@ -13,8 +13,9 @@ void branch_and_bound(Shift& shift) {
     Relaxation& relaxation = worker.relaxation();
     const auto is_open = [&] { return node.bound < worker.incumbent.cutoff(); };
 
-    relaxation.load(node);
-    relaxation.reduce(node);
+    if (worker.meter.floor() >= worker.incumbent.cutoff()) node.raise(worker.meter.floor());
+    if (is_open() || node.is_root()) relaxation.load(node);
+    if (is_open()) relaxation.reduce(node);
     if (is_open()) relaxation.bound(node);
     if (is_open()) relaxation.tighten(node);
     if (is_open()) worker.branch(node, relaxation.choose_split(node));
@@ -32,8 +33,12 @@ double SearchState::bound() const {
 
 void search(const SearchTask& task, SearchState& state) {
   Frontier frontier(task, state);
-  run_shifts(task, state, frontier, branch_and_bound);
+  const double floor = run_shifts(task, state, frontier, branch_and_bound);
   frontier.close();
+  if (floor >= state.cutoff) state.open.clear();
+  // Equal bounds would leave a later search of these nodes without an order.
+  if (task.options.split_after < INT64_MAX) return;
+  for (Node& node : state.open) node.raise(floor);
 }
 
 }  // namespace slr

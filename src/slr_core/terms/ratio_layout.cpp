@@ -2,12 +2,29 @@
 
 #include "terms/convex_ratios.hpp"
 #include "terms/lifted_ratios.hpp"
+#include "terms/pooled_cuts.hpp"
 #include "terms/pooled_ratios.hpp"
 
 namespace slr {
 namespace {
 
 constexpr int kMostPooledVariables = 8;
+constexpr int kLeastSummedRatios = 5;
+constexpr double kLeastDensity = 0.2;  // sparse ratios keep a lifted LP sparse
+constexpr double kMostEntries = 1e7;   // ratios times variables
+
+bool suits_pooled_cuts(const Model& model, const RatioLayout& layout) {
+  const Region& region = *model.region;
+  const double cells = 1.0 * region.variables * static_cast<double>(layout.lifted.size());
+  if (!layout.simplex || model.open || model.sum_count() > 1 || !region.integers.empty() ||
+      std::ssize(layout.lifted) < kLeastSummedRatios || cells > kMostEntries) {
+    return false;
+  }
+  double entries = 0;
+  for (const int i : layout.lifted)
+    model.ratios[i].denominator.for_each([&](int, double) { ++entries; });
+  return entries >= kLeastDensity * cells;
+}
 
 }  // namespace
 
@@ -32,14 +49,22 @@ RatioLayout choose_ratio_layout(const Model& model, const std::vector<bool>& tak
   std::ranges::sort(layout.lifted);
   if (layout.pooled.empty() && std::ranges::count(taken, true) == 0)
     layout.coordinates = choose_coordinates(model);
-  if (!layout.lifted.empty()) layout.cheap_ranges = simplex_ranges(model, layout.coordinates);
+  if (!layout.lifted.empty()) layout.simplex = find_simplex(model, layout.coordinates);
+  if (suits_pooled_cuts(model, layout)) layout.summed = std::exchange(layout.lifted, {});
   return layout;
 }
 
 void add_ratio_parts(const Model& model, const RatioLayout& layout, LinearProgram& lp,
                      std::vector<std::unique_ptr<Part>>& parts) {
-  parts.push_back(std::make_unique<LiftedRatios>(model, layout.coordinates, layout.cheap_ranges,
-                                                 layout.lifted, lp));
+  if (layout.simplex && !layout.summed.empty()) {
+    parts.push_back(std::make_unique<PooledCuts>(model, layout.coordinates, *layout.simplex,
+                                                 layout.summed, lp));
+  } else {
+    std::span<const RatioRanges> cheap_ranges;
+    if (layout.simplex) cheap_ranges = layout.simplex->ranges;
+    parts.push_back(
+        std::make_unique<LiftedRatios>(model, layout.coordinates, cheap_ranges, layout.lifted, lp));
+  }
   parts.push_back(std::make_unique<ConvexRatios>(model, layout.convex, lp));
   for (const std::vector<int>& ratios : layout.pooled) {
     parts.push_back(std::make_unique<PooledRatios>(model, ratios, lp));

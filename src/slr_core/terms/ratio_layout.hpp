@@ -12,9 +12,10 @@ namespace slr {
 struct RatioLayout {
   std::vector<int> lifted;
   std::vector<int> convex;
-  std::vector<std::vector<int>> pooled;  // by sum
+  std::vector<std::vector<int>> pooled;  // by sum, where the variables are few
+  std::vector<int> summed;               // by pooled cuts
   Coordinates coordinates;
-  std::vector<RatioRanges> cheap_ranges;  // by ratio, if there are any
+  std::optional<Simplicial> simplex;
 };
 
 // Leaves out the ratios that `taken` marks, which another part relaxes.

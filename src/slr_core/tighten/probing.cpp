@@ -7,6 +7,8 @@ namespace {
 constexpr double kNear = 0.05;
 constexpr double kAccuracy = 0.01;
 
+constexpr int kCutsPerProbe = 2;
+
 }  // namespace
 
 void Prober::start_round() { seen_.assign(lp_.box().size() - first_column_, {kInf, -kInf}); }
@@ -35,6 +37,7 @@ bool Prober::probe(const Probe& end) {
   const LpResult result =
       lp_.minimise(Affine::of({{column, sign}}),
                    {.slack = kAccuracy * width,
+                    .separations = kCutsPerProbe,
                     .hopeless = width > 0 && !end.positive ? range.lo + kAccuracy * width : -kInf});
   const bool zero =
       end.positive && range.hi >= 0 && result.is_at_least_zero(lp_.data().typical_size(column));

@@ -25,28 +25,37 @@ ProbePlan RangeTightener::plan(Stage stage, bool deep) {
 }
 
 void RangeTightener::carry_out(const ProbePlan& plan) {
+  for (const int column : plan.redefined) prober_.forget(column);
   run_shared(plan.probes);
   for (const auto& part : relaxed_.parts()) part->after_probes(plan);
   for (const int column : plan.redefined) prober_.forget(column);
 }
 
+void RangeTightener::advance_proof() {
+  if (proof_ == nullptr) return;
+  proof_->advance();
+  if (workspace_.lp.meter.floor() >= workspace_.incumbent.cutoff())
+    relaxed_.lp().box().mark_empty();
+}
+
 void RangeTightener::find_first_ranges() {
+  if (workspace_.options.reduction) proof_ = make_second_order_proof(workspace_);
   prober_.start_round();
   carry_out(plan(Stage::kFirstRanges));
   carry_out(plan(Stage::kFirstValues));
 }
 
 bool RangeTightener::probe_round(const Diagnosis* diagnosis, bool deep) {
-  ProbePlan narrowing = plan(Stage::kNarrow, deep);
   prober_.start_round();
-  if (diagnosis != nullptr) {
-    prober_.note_point();
-    for (const Shortfall& blamed : diagnosis->splits) {
-      if (blamed.worth_probing && blamed.column >= 0 && blamed.amount > 0)
-        narrowing.add_both_ends(blamed.column);
-    }
-  }
+  if (diagnosis != nullptr) prober_.note_point();
+  advance_proof();
   carry_out(plan(Stage::kRefit, deep));
+  ProbePlan narrowing = plan(Stage::kNarrow, deep);
+  for (const Shortfall& blamed :
+       diagnosis != nullptr ? diagnosis->splits : std::span<const Shortfall>{}) {
+    if (blamed.worth_probing && blamed.column >= 0 && blamed.amount > 0)
+      narrowing.add_both_ends(blamed.column);
+  }
   carry_out(narrowing);
   return !narrowing.probes.empty();
 }
@@ -106,6 +115,7 @@ void RangeTightener::run(std::vector<Probe> probes) {
     } else if (prober_.probe(probe)) {
       relaxed_.offer_point();
       if (++solved % kProbesPerUpdate == 0) relaxed_.update();
+      advance_proof();
     }
   }
 }

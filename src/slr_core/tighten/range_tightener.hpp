@@ -6,6 +6,7 @@
 
 #include "relax/relaxed_lp.hpp"
 #include "tighten/probing.hpp"
+#include "tighten/second_order.hpp"
 
 namespace slr {
 
@@ -22,6 +23,8 @@ class RangeTightener {
   std::optional<std::vector<Narrowing>> assist(const Node& node, std::span<const Probe> probes);
 
  private:
+  // Lets the second-order proof have its share of the work. Empties the box once that is complete.
+  void advance_proof();
   ProbePlan plan(Stage stage, bool deep = false);
   void carry_out(const ProbePlan& plan);
   void run_shared(const std::vector<Probe>& probes);
@@ -31,6 +34,7 @@ class RangeTightener {
   RelaxedLp& relaxed_;
   Workspace workspace_;
   Prober prober_;
+  std::unique_ptr<SecondOrderProof> proof_;  // on the thread that had the root
 };
 
 }  // namespace slr

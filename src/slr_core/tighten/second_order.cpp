@@ -1,0 +1,312 @@
+#include "tighten/second_order.hpp"
+
+#include "presolve/simplex_ranges.hpp"
+#include "tighten/fenced_region.hpp"
+
+namespace slr {
+namespace {
+
+constexpr int kLeastRatios = 4;  // nonconvex ones; fewer are quickly branched on
+constexpr int kMostVariables = 1000;
+constexpr double kMostEntries = 1e7;  // ratios times variables
+
+// The search for multipliers holds back some of the slope and of the curvature. The first tells
+// the fence something, and the second lets multipliers that are only nearly right pass the check.
+constexpr double kSlopeReserve = 0.2;
+constexpr double kCurvatureReserve = 0.1;
+constexpr double kReserveDecay = 0.7;  // of the second, in each round
+
+constexpr int kIterationsPerCheck = 20;
+constexpr int kMostChecks = 15;    // in a round
+constexpr int kUsualChecks = 12;   // in a whole proof
+constexpr double kProgress = 0.7;  // what a check must leave of the gap, for the round to go on
+constexpr int kIdleRounds = 3;
+constexpr int kExploredPoints = 3;
+
+// The proof starts once the search has cost this share of a usual proof. It may then take so many
+// usual proofs, and this share of the search's work.
+constexpr double kPatience = 0.4;
+constexpr double kGrant = 3;
+constexpr double kShare = 0.5;
+
+// Everything that depends on the best point.
+struct Centred {
+  Centred(const Model& model, const Solution& best, LpContext context)
+      : value(best.value),
+        expansion(*model.region, model.ratios, best.x),
+        region(model, expansion, context) {}
+
+  double value;
+  Expansion expansion;
+  FencedRegion region;
+  double reach = kInf;
+  Factors factors;
+  std::optional<ProductSearch> search;
+  std::optional<ConvexMinorant> minorant;  // the round's best
+  double minorant_bound = -kInf;
+  int round = 0;  // the first two use no products
+  int checks = 0;
+  int idle_rounds = 0;
+};
+
+class Proof final : public SecondOrderProof {
+ public:
+  Proof(Workspace workspace, bool at_once)
+      : workspace_(workspace),
+        incumbent_(workspace.incumbent),
+        meter_(workspace.lp.meter),
+        at_once_(at_once) {}
+
+  void advance() override {
+    while (incumbent_.best().found() && meter_.floor() < incumbent_.cutoff() && is_due()) {
+      const double before = meter_.work();
+      if (has_new_point()) {
+        centre();
+      } else if (now_->idle_rounds >= kIdleRounds) {
+        return;
+      } else {
+        step();
+      }
+      spent_ += meter_.work() - before;
+      meter_.checkpoint();
+    }
+  }
+
+ private:
+  [[nodiscard]] bool has_new_point() const {
+    return !now_ || incumbent_.value() < now_->value - 0.05 * incumbent_.tolerance();
+  }
+
+  [[nodiscard]] bool is_due() const {
+    const Model& model = workspace_.model;
+    const double order = model.region->variables + 1;
+    const double ratios = model.ratio_count();
+    const double searched = meter_.work() - spent_;
+    // Without products, the first try costs little more than forming the matrix.
+    if (at_once_ || (!now_ && searched > 3e6 + order * order * (ratios + order))) return true;
+    const double usual = kUsualChecks * kIterationsPerCheck *
+                             ProductSearch::work_per_iteration(
+                                 order + 30, std::min({ratios + 20, order / 2, 48.0})) +
+                         8 * ratios * (1e4 + 300 * order);
+    if (now_ && now_->round == 0) return true;
+    return searched > kPatience * usual && spent_ < kGrant * usual + kShare * searched;
+  }
+
+  // The linear part becomes one more ratio.
+  void list_terms() {
+    const Model& model = workspace_.model;
+    const Region& region = *model.region;
+    terms_ = {.region = &region, .ratios = model.ratios};
+    terms_.ratios.push_back({model.sums.front().linear, Affine::of_constant(1), Interval::at(1)});
+    const std::optional<Simplicial> simplex = find_simplex(terms_, {});
+    for (int i = 0; const Ratio& term : terms_.ratios) {
+      const double plain = (term.numerator.range(region.box) / term.denominator_range).lo;
+      least_.push_back(simplex ? std::max(plain, simplex->ranges[i++].value.lo) : plain);
+    }
+  }
+
+  void centre() {
+    workspace_.heuristics.improve();
+    if (least_.empty()) list_terms();
+    now_.emplace(terms_, incumbent_.best(), workspace_.lp);
+    meter_.charge(30.0 * terms_.ratio_count() * now_->expansion.dimension());
+    prepare_round();
+  }
+
+  void prepare_round() {
+    Centred& now = *now_;
+    const double order = now.expansion.dimension();
+    now.expansion.bound_remainders(least_);
+    meter_.charge(0.3 * terms_.ratio_count() * order * order);
+    now.reach = now.region.reach();
+    now.minorant.reset();
+    now.minorant_bound = -kInf;
+    now.checks = 0;
+  }
+
+  void step() {
+    Centred& now = *now_;
+    if (now.round < 2) {
+      if (now.round == 1) narrow();
+      check({}, {});
+      ++now.round;
+      return;
+    }
+    if (now.checks++ == 0) pose();
+    for (int k = 0; k < kIterationsPerCheck; ++k) {
+      meter_.charge(now.search->iterate());
+      meter_.checkpoint();
+    }
+    const double gap = incumbent_.cutoff() - now.minorant_bound;
+    DenseMatrix multipliers = now.search->multipliers();
+    check(now.factors.forms, multipliers);
+    const bool slow = gap < kInf && incumbent_.cutoff() - now.minorant_bound > kProgress * gap;
+    make_tight(multipliers);
+    check(now.factors.forms, multipliers);
+    if (meter_.floor() >= incumbent_.cutoff()) return;
+    if (now.checks < kMostChecks && (!slow || (is_tight_round() && now.checks < kMostChecks / 2)))
+      return;
+    now.idle_rounds = now.minorant && narrow() ? 0 : now.idle_rounds + 1;
+    now.checks = 0;
+    ++now.round;
+  }
+
+  [[nodiscard]] bool is_tight_round() const { return now_->round % 2 == 1; }
+
+  // To the region's factors come t, the room that the fence leaves the gradient, and w.
+  void list_factors() {
+    Centred& now = *now_;
+    const Expansion& expansion = now.expansion;
+    const int variables = expansion.dimension() - 1;
+    const double size =
+        0.5 * std::sqrt(std::max(dot(expansion.centre(), expansion.centre()) - 1, 0.1));
+    const auto add = [&](LinearForm form, double factor) {
+      for (double& entry : form.entries) entry *= factor;
+      form.size *= factor;
+      now.factors.add(std::move(form), Contact::kSlack, 0);
+    };
+    now.factors = now.region.factors();
+    add(expansion.form_of(Affine::of_constant(1)), size);
+
+    LinearForm room{expansion.gradient()};
+    for (double& entry : room.entries) entry = -entry;
+    const double most = std::max(-now.region.least({room.entries}), 0.0);
+    double square = kTiny;
+    for (int j = 0; j <= variables; ++j) {
+      room.size = std::max(room.size, std::abs(room.entries[j]) + most * expansion.unit().size);
+      room.entries[j] += most * expansion.unit().entries[j];
+      if (j < variables) square += room.entries[j] * room.entries[j];
+    }
+    add(room, 1 / std::max(std::sqrt(square), kDistinct * room.size));
+    add(expansion.unit(), size);
+  }
+
+  [[nodiscard]] std::vector<double> slacks() const {
+    std::vector<double> result;
+    for (const LinearForm& form : now_->factors.forms)
+      result.push_back(dot(form.entries, now_->expansion.centre()));
+    return result;
+  }
+
+  // The matrix is that of the minorant less the reserves, with w making the linear part quadratic.
+  void pose() {
+    Centred& now = *now_;
+    const Expansion& expansion = now.expansion;
+    const int order = expansion.dimension();
+    list_factors();
+    DenseMatrix constraints;
+    constraints.resize(static_cast<int>(now.factors.forms.size()), order);
+    for (int k = 0; const LinearForm& form : now.factors.forms)
+      std::copy_n(form.entries.begin(), order, constraints[k++]);
+
+    const double reserve =
+        kCurvatureReserve * expansion.curvature() * std::pow(kReserveDecay, now.round - 2);
+    const Aligned& unit = expansion.unit().entries;
+    const Aligned& centre = expansion.centre();
+    // The distance from the centre is |z - centre w|, without t.
+    Aligned linear(unit.size());
+    for (int j = 0; j < order; ++j) {
+      linear[j] =
+          (1 - kSlopeReserve) * expansion.gradient()[j] +
+          reserve * ((j + 1 < order ? 2 * centre[j] : 0) - (dot(centre, centre) - 1) * unit[j]);
+    }
+    DenseMatrix matrix = expansion.quadratic();
+    for (int j = 0; j < order; ++j) {
+      for (int k = 0; k < order; ++k)
+        matrix[j][k] += (linear[j] * unit[k] + linear[k] * unit[j]) / 2;
+      if (j + 1 < order) matrix[j][j] -= reserve;
+    }
+    if (!now.search) now.search.emplace(slacks(), now.factors.contacts);
+    now.search->pose(constraints, matrix, is_tight_round());
+    meter_.charge(0.6 * std::pow(constraints.lines(), 3));
+  }
+
+  // Drops what the products take from the minorant's value at the centre, and scales down those
+  // that take more from its slope than an active constraint's price.
+  void make_tight(DenseMatrix& multipliers) const {
+    const Factors& factors = now_->factors;
+    const std::vector<double> slack = slacks();
+    const auto is_slack = [&](int k) { return factors.contacts[k] == Contact::kSlack; };
+    for (int k = 0; k < multipliers.lines(); ++k) {
+      if (factors.contacts[k] == Contact::kEquality) continue;
+      double taken = kTiny;
+      for (int l = 0; l < multipliers.lines(); ++l) {
+        if (is_slack(l)) taken += 2 * multipliers[k][l] * slack[l];
+      }
+      const double factor = is_slack(k) ? 0 : std::clamp(factors.prices[k] / taken, 0.0, 1.0);
+      for (int l = 0; l < multipliers.lines(); ++l) {
+        if (is_slack(l)) multipliers[l][k] = multipliers[k][l] *= factor;
+      }
+    }
+  }
+
+  [[nodiscard]] LinearBound best_tangent(const ConvexMinorant& minorant) const {
+    Aligned slope = now_->expansion.gradient();
+    for (double& entry : slope) entry *= kSlopeReserve;
+    return minorant.tangent_at(minorant.lowest_point(slope, now_->expansion.unit().entries));
+  }
+
+  void check(std::span<const LinearForm> factors, const DenseMatrix& multipliers) {
+    Centred& now = *now_;
+    const double order = now.expansion.dimension();
+    meter_.charge(order * order * (0.15 * order + 0.2 * static_cast<double>(factors.size())));
+    std::optional<ConvexMinorant> minorant =
+        now.expansion.convexify(factors, multipliers, now.reach);
+    if (!minorant) return;
+    const double bound = std::max(now.region.least(minorant->tangent_at(now.expansion.centre())),
+                                  now.region.least(best_tangent(*minorant)));
+    meter_.raise_floor(std::min(bound, incumbent_.cutoff()));
+    if (!(bound > now.minorant_bound)) return;
+    now.minorant = std::move(minorant);
+    now.minorant_bound = bound;
+  }
+
+  // Raises the ratios' lower bounds, and looks for better points among those met. Says whether the
+  // bounds have come much closer.
+  bool narrow() {
+    Centred& now = *now_;
+    const double cutoff = incumbent_.cutoff();
+    if (now.minorant) now.region.fence(best_tangent(*now.minorant), cutoff, RowKind::kKept);
+    double before = 0;
+    double after = 0;
+    std::vector<Solution> met;
+    for (int i = 0; i < terms_.ratio_count(); ++i) {
+      before += std::max(now.expansion.value(i) - least_[i], 0.0);
+      least_[i] =
+          now.region.least_ratio(i, least_[i], now.minorant ? &*now.minorant : nullptr, cutoff);
+      after += std::max(now.expansion.value(i) - least_[i], 0.0);
+      if (now.minorant && i % (1 + terms_.ratio_count() / 30) == 0)
+        met.push_back(incumbent_.assess(now.region.variables()));
+    }
+    std::ranges::stable_sort(met, {}, &Solution::value);
+    for (int k = 0; k < kExploredPoints && k < std::ssize(met) && met[k].found(); ++k)
+      workspace_.heuristics.explore(met[k].x);
+    prepare_round();
+    return after < 0.9 * before;
+  }
+
+  Workspace workspace_;
+  Incumbent& incumbent_;
+  Meter& meter_;
+  bool at_once_;
+  Model terms_;
+  std::vector<double> least_;  // by term, over the points that may beat the cutoff
+  std::optional<Centred> now_;
+  double spent_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SecondOrderProof> make_second_order_proof(Workspace workspace, bool at_once) {
+  const Model& model = workspace.model;
+  const Region& region = *model.region;
+  const auto nonconvex =
+      model.ratio_count() - std::ranges::count_if(model.ratios, &Ratio::is_convex);
+  const bool suits = !model.open && model.sum_count() == 1 && region.integers.empty() &&
+                     region.columns() == region.variables && region.variables > 0 &&
+                     region.variables <= kMostVariables && nonconvex >= kLeastRatios &&
+                     1.0 * model.ratio_count() * region.variables <= kMostEntries;
+  return suits ? std::make_unique<Proof>(workspace, at_once) : nullptr;
+}
+
+}  // namespace slr
