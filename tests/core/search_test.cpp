@@ -88,7 +88,7 @@ TEST_CASE("several threads give the same result each time") {
 }
 
 TEST_CASE("idle threads share the probing of one node, the same way each time") {
-  const TestProblem data = testing::random_problem(14, 40, 80, 1);
+  const TestProblem data = testing::random_problem(24, 40, 80, 1);
   const Options options{.node_limit = 1, .threads = 3};
   const Outcome first = solve(data.view(), options);
   const Outcome second = solve(data.view(), options);

@@ -11,7 +11,7 @@ from slr import instances
 
 
 def outcome(threads):
-    result = instances.generate("small-constants", 12, 20, 100, 0).solver().run(threads=threads)
+    result = instances.generate("mixed-sign", 10, 30, 100, 0).solver().run(threads=threads)
     return str(result.status), result.fun, result.x.tobytes(), result.stats.counts
 
 
