@@ -13,7 +13,7 @@ constexpr int kMostPoints = 4'000'000;  // in all the tables
 constexpr int kMostBlocks = 20'000;
 // Prices settle slowly in many dimensions, unless tables offer their columns in bulk.
 constexpr int kMostRowsWithTables = 150;
-constexpr int kMostRowsWithCells = 16;
+constexpr int kMostRowsWithCells = 64;
 // The default relaxation settles anything smaller at once.
 constexpr int kLeastVariables = 6;
 constexpr int kLeastContinuousBlocks = 4;

@@ -4,7 +4,7 @@ namespace slr {
 namespace {
 
 constexpr double kTelling = 0.05;  // a shortfall below this share of the gap explains nothing
-constexpr double kTellingBesideIntegers = 0.5;
+constexpr double kTellingBesideIntegers = 0.75;
 constexpr double kFarthest = 1e15;  // an unbounded range is not split beyond this
 constexpr int kReliable = 2;
 constexpr int kTrialPivots = 100;

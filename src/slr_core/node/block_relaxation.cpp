@@ -20,6 +20,7 @@ constexpr double kInDive = 0.3;
 constexpr double kTellingSpread = 0.3;  // of the gap, for a split on a block's value
 constexpr double kWidestGap = 0.02;     // of the bound: a wider one is blamed on the incumbent
 constexpr int kTrialRounds = 6;
+constexpr int kMostPolished = 50;  // variables; with more, new columns reach the optimum sooner
 constexpr int kReliable = 1;
 constexpr double kDiveShare = 0.1;
 constexpr double kDiveGrant = 1e7;
@@ -39,7 +40,8 @@ class BlockRelaxation final : public Relaxation {
         diving_(meter_, kDiveShare, kDiveGrant) {
     for (const Block& block : blocks.blocks) {
       evaluators_.emplace_back(block.shape);
-      has_continuous_cells_ |= !block.table && block.shape.variables > block.shape.integers;
+      polishes_ |= !block.table && block.shape.variables > block.shape.integers &&
+                   workspace.model.region->variables <= kMostPolished;
     }
   }
 
@@ -196,7 +198,7 @@ class BlockRelaxation final : public Relaxation {
     if (!(value < incumbent_.value())) return;
     workspace_.heuristics.offer(to_point(x));
     workspace_.heuristics.repair();
-    if (has_continuous_cells_) workspace_.heuristics.improve();
+    if (polishes_) workspace_.heuristics.improve();
   }
 
   double try_side(const Split& split, int side) {
@@ -241,7 +243,7 @@ class BlockRelaxation final : public Relaxation {
   Meter& meter_;
   std::unique_ptr<Relaxation> general_;
   std::vector<ShapeEvaluator> evaluators_;
-  bool has_continuous_cells_ = false;
+  bool polishes_ = false;
 
   Box box_;
   HullBound hull_;

@@ -114,7 +114,8 @@ class DefaultRelaxation final : public Relaxation {
            last().diagnosis.split_total >= kProbingShare * bounder_.gap(node);
   }
 
-  // Probes S while that pays. When it stalls, a deep round gets one chance to revive it.
+  // Probes S while that pays. When it stalls, a deep round gets one chance to revive it, except
+  // among fractional integers below the root, where a split gains more.
   void probe(Node& node) {
     bool deep = !last().result.solved();
     for (int round = 0; round < kMostProbingRounds && is_open(node) && is_worth_probing(node);
@@ -128,7 +129,8 @@ class DefaultRelaxation final : public Relaxation {
       });
       const bool stalled = !(bounder_.gap(node) < kStall * before);
       if (!stalled || node.is_root()) probing_.reward(work);
-      if (!probed || (stalled && deep)) return;
+      const bool last_chance = deep || (is_fractional() && !node.is_root());
+      if (!probed || (stalled && last_chance)) return;
       deep = stalled;
     }
   }
