@@ -6,8 +6,8 @@
 namespace slr {
 namespace {
 
+constexpr std::size_t kCellsPerCheckpoint = 64;
 constexpr int kMostVisits = 4000;  // of cells, in one search
-constexpr int kDeepest = 45 * kMostCurved;
 // Where the objective is undefined at a minimum, a point this share of the box inside stands in.
 constexpr double kNudge = 1e-11;
 
@@ -201,7 +201,8 @@ class CellOracle final : public Oracle {
     enclosures_.resize(enclosures_.size() + evaluator_.slot_count());
     const bool defined = evaluator_.enclose(box, slots_of(static_cast<int>(cells_.size())));
     cells_.push_back({box, -1, defined});
-    meter_.charge(100.0 * static_cast<double>(shape_.forms.size()));
+    meter_.charge(100.0 * static_cast<double>(shape_.forms.size() + 3 * shape_.atoms.size()));
+    if (cells_.size() % kCellsPerCheckpoint == 1) meter_.checkpoint();
   }
 
   void start_afresh() {
@@ -216,7 +217,7 @@ class CellOracle final : public Oracle {
   bool split(int cell) {
     if (cells_[cell].children >= 0) return true;
     std::array<CellBox, 2> halves;
-    double longest = 0;
+    double longest = kNoise;
     for (std::size_t k = 0; k < curved_.size(); ++k) {
       const Interval side = cells_[cell].box[k];
       const double share = side.width() / shape_.box[curved_[k]].width();
@@ -228,9 +229,9 @@ class CellOracle final : public Oracle {
       halves[0][k].hi = middle;
       halves[1][k].lo = integer ? middle + 1 : middle;
     }
-    if (longest == 0) return false;
-    cells_[cell].children = static_cast<int>(cells_.size());
+    if (longest == kNoise) return false;
     for (const CellBox& half : halves) add_cell(half);
+    cells_[cell].children = static_cast<int>(cells_.size()) - 2;
     return true;
   }
 
@@ -297,30 +298,31 @@ class CellOracle final : public Oracle {
     return least;
   }
 
-  // Returns a bound for the cell.
-  double descend(const Vertex& vertex, int depth) {
-    const bool settled = task_.limit < kInf
-                             ? vertex.lower > task_.limit || best_.upper <= task_.limit
-                             : vertex.lower >= best_.upper - task_.accuracy;
-    if (settled || vertex.cell < 0 || visits_ > kMostVisits || depth > kDeepest ||
-        !split(vertex.cell)) {
-      return vertex.lower;
-    }
-    const int first = cells_[vertex.cell].children;
-    std::array halves{least_vertex(first), least_vertex(first + 1)};
-    if (halves[1].lower < halves[0].lower) std::swap(halves[0], halves[1]);
-    const double nearer = descend(halves[0], depth + 1);
-    return std::max(vertex.lower, std::min(nearer, descend(halves[1], depth + 1)));
+  [[nodiscard]] bool is_settled(double least) const {
+    if (task_.limit < kInf) return least > task_.limit || best_.upper <= task_.limit;
+    return least > -kInf && least >= best_.upper - task_.accuracy;
   }
 
+  // Splits the cell with the least bound until that is close enough, and returns it.
   double search(const Task& task) {
     if (cells_.empty() || std::ssize(cells_) > most_cells_) start_afresh();
     task_ = task;
     best_ = {};
     visits_ = 0;
-    const double least = descend(least_vertex(0), 0);
-    meter_.charge(10.0 * visits_ * (1 + evaluator_.slot_count()));
-    return least;
+    open_.assign(1, {0, least_vertex(0).lower});
+    const auto later = [](Term a, Term b) { return a.value > b.value; };
+    for (Term least = open_.front(); least.value < kInf && !is_settled(least.value) &&
+                                     visits_ < kMostVisits && split(least.column);
+         least = open_.front()) {
+      std::ranges::pop_heap(open_, later);
+      open_.pop_back();
+      for (const int half : {cells_[least.column].children, cells_[least.column].children + 1}) {
+        open_.push_back({half, std::max(least.value, least_vertex(half).lower)});
+        std::ranges::push_heap(open_, later);
+      }
+    }
+    meter_.charge(10.0 * visits_ * (2 + evaluator_.slot_count()));
+    return open_.front().value;
   }
 
   void offer_best(Offers& offers) {
@@ -353,6 +355,7 @@ class CellOracle final : public Oracle {
   Task task_{};
   Vertex best_;  // by its upper bound
   int visits_ = 0;
+  std::vector<Term> open_;  // a heap of cells and their bounds
   std::vector<double> x_;
 };
 

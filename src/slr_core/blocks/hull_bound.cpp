@@ -11,6 +11,25 @@ constexpr double kGapWithoutCutoff = 0.01;  // of the bound
 constexpr double kOracleShare = 0.2;        // of the distance from the bound to the master's value
 constexpr double kFarthest = 1e10;          // that prices are followed, in units
 
+// The median size of the blocks' objectives at a point in their midst.
+double typical_value(const Decomposition& blocks) {
+  std::vector<double> sizes;
+  for (const Block& block : blocks.blocks) {
+    double value = 0;
+    if (!block.table) {
+      std::vector<double> middle;
+      for (int j = 0; j < block.shape.variables; ++j) middle.push_back(block.shape.box[j].middle());
+      value = ShapeEvaluator(block.shape).value_at(middle);
+    } else if (block.table->size() > 0) {
+      value = block.table->values[block.table->size() / 2];
+    }
+    sizes.push_back(std::isfinite(value) ? std::abs(value) : 0);
+  }
+  const auto median = sizes.begin() + (std::ssize(sizes) - 1) / 2;
+  std::ranges::nth_element(sizes, median);
+  return *median;
+}
+
 }  // namespace
 
 HullBound::HullBound(const Decomposition& blocks, LpContext context)
@@ -48,7 +67,7 @@ HullResult HullBound::solve(Box& box, Prices& prices, const HullGoal& goal,
   if (prices.unit == 0) {
     const double first = lagrangian_.bound(prices.values, kInf, 0);
     if (!std::isfinite(first)) return {first};
-    prices.radius = prices.unit = std::max(lagrangian_.size(), goal.tolerance);
+    prices.radius = prices.unit = std::max({lagrangian_.size(), typical_value(blocks_), goal.tolerance});
   }
   master_.clear(prices.unit);
   room_ = kInf;

@@ -196,7 +196,7 @@ class BlockRelaxation final : public Relaxation {
       ++b;
     }
     if (!(value < incumbent_.value())) return;
-    workspace_.heuristics.offer(to_point(x));
+    incumbent_.offer(to_point(x));
     workspace_.heuristics.repair();
     if (polishes_) workspace_.heuristics.improve();
   }
