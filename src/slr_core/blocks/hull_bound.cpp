@@ -67,7 +67,8 @@ HullResult HullBound::solve(Box& box, Prices& prices, const HullGoal& goal,
   if (prices.unit == 0) {
     const double first = lagrangian_.bound(prices.values, kInf, 0);
     if (!std::isfinite(first)) return {first};
-    prices.radius = prices.unit = std::max({lagrangian_.size(), typical_value(blocks_), goal.tolerance});
+    prices.radius = prices.unit =
+        std::max({lagrangian_.size(), typical_value(blocks_), goal.tolerance});
   }
   master_.clear(prices.unit);
   room_ = kInf;
