@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstring>
 #include <string_view>
 
 namespace slr {
@@ -81,10 +80,9 @@ class Reader {
   template <class Number>
   Number take() {
     if (rest_.size() < sizeof(Number)) throw Fault(Fault::Kind::kSubtree);
-    Number number{};
-    std::memcpy(&number, rest_.data(), sizeof(Number));
-    rest_.remove_prefix(sizeof(Number));
-    return number;
+    std::array<char, sizeof(Number)> raw{};
+    rest_.remove_prefix(rest_.copy(raw.data(), raw.size()));
+    return std::bit_cast<Number>(raw);
   }
 
   std::string_view rest_;
