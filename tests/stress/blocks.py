@@ -15,7 +15,7 @@ from . import oracle, problems, verdict
 from .oracle import exact
 from .solving import EPS, solve
 
-WHOLE = ("separable", "assignment", "twins", "constrained", "vanishing")
+WHOLE = ("separable", "copies", "assignment", "twins", "constrained", "vanishing")
 # Of a block's two variables, which lie in [0.25, 3], and its weight in [0.5, 2].
 FORMULAS = {
     "retries": lambda x, y, w: w * x / (1 - np.exp(-y)),
@@ -23,7 +23,7 @@ FORMULAS = {
     "saddle": lambda x, y, w: (x - w * y) ** 2 / (1 + x) - np.sqrt(x + w * y),
     "kinks": lambda x, y, w: np.abs(x - w) * y - np.maximum(y, w * x) ** 1.5,
 }
-CONTINUOUS = ("pairs", "perspective", "curved", "mixed")
+CONTINUOUS = ("pairs", "perspective", "curved", "mixed", "copies")
 
 
 def quarters(rng, low, high, *shape):
@@ -79,8 +79,17 @@ def random_rows(rng, inside, count):
     return {"A": A, "b": A @ inside + quarters(rng, -0.5, 1.5, count)}
 
 
-def separable(rng):
-    lower = rng.integers(-2, 2, rng.integers(6, 8)).astype(float)
+def doubled(problem):
+    """Each block twice, in the same rows. Their sides are moved so that the copies must differ."""
+    result = {**problem, "b": 2 * problem["b"] + 0.75, "b_eq": 2 * problem["b_eq"] + 1}
+    result |= {key: block_diag(problem[key], problem[key]) for key in "CE"}
+    result |= {key: np.hstack([problem[key]] * 2) for key in ("A", "A_eq")}
+    keys = ("d", "f", "weights", "linear", "bounds", "integrality")
+    return result | {key: np.concatenate([problem[key]] * 2) for key in keys}
+
+
+def separable(rng, count):
+    lower = rng.integers(-2, 2, count).astype(float)
     upper = lower + rng.integers(1, 4, len(lower))
     blocks = [block_ratios(rng, *ends[:, None], rng.integers(1, 3)) for ends in np.c_[lower, upper]]
     inside = rng.integers(lower, upper + 1)
@@ -120,11 +129,14 @@ def assignment(rng, kind):
 
 def check_whole(kind, seed):
     rng = np.random.default_rng([WHOLE.index(kind), seed])
-    problem = separable(rng) if kind == "separable" else assignment(rng, kind)
+    if kind == "separable":
+        problem = separable(rng, rng.integers(6, 8))
+    else:
+        problem = doubled(separable(rng, 4)) if kind == "copies" else assignment(rng, kind)
     n = len(problem["linear"])
     problem["integrality"] = np.ones(n, dtype=int)
     problem["sense"] = str(rng.choice(["min", "max"]))
-    if kind != "twins" and rng.random() < 0.5:
+    if kind not in ("twins", "copies") and rng.random() < 0.5:
         problem["linear"] = rng.uniform(-1, 1, n)
     problem = shuffled(problem, rng)
     least = least_among(problem, integer_points(problem))
@@ -164,14 +176,14 @@ def check_queues(_, seed):
     return verdict.judge(shuffled(problem, rng), least, outcomes)
 
 
-def continuous(rng, kind):
-    """Four blocks of two variables."""
-    lower = np.zeros(8) if kind == "perspective" else quarters(rng, -1, 1, 8)
-    upper = lower + rng.integers(1, 3, 8)
-    integer = np.tile(rng.permutation([1, 0]), 4) * (kind == "mixed")
+def continuous(rng, kind, n):
+    """Blocks of two variables."""
+    lower = np.zeros(n) if kind == "perspective" else quarters(rng, -1, 1, n)
+    upper = lower + rng.integers(1, 3, n)
+    integer = np.tile(rng.permutation([1, 0]), n // 2) * (kind == "mixed")
     lower, upper = np.where(integer, np.floor([lower, upper]), [lower, upper])
     blocks = []
-    for low, high in zip(lower.reshape(4, 2), upper.reshape(4, 2), strict=True):
+    for low, high in zip(lower.reshape(-1, 2), upper.reshape(-1, 2), strict=True):
         C, d, E, f = block_ratios(rng, low, high, rng.integers(1, 3))
         if kind != "curved":
             f += np.minimum(E * low, E * high)[:, 0]
@@ -181,7 +193,7 @@ def continuous(rng, kind):
         blocks.append((C, d, E, f))
     rows = random_rows(rng, (lower + upper) / 2, rng.integers(1, 4))
     rows["b"] += 0.5
-    return joined(blocks, lower, upper, integrality=integer, linear=rng.uniform(-2, 2, 8), **rows)
+    return joined(blocks, lower, upper, integrality=integer, linear=rng.uniform(-2, 2, n), **rows)
 
 
 def entangled(problem):
@@ -193,7 +205,8 @@ def entangled(problem):
 
 def check_continuous(kind, seed):
     rng = np.random.default_rng([CONTINUOUS.index(kind), seed])
-    problem = shuffled(continuous(rng, kind), rng)
+    problem = doubled(continuous(rng, kind, 4)) if kind == "copies" else continuous(rng, kind, 8)
+    problem = shuffled(problem, rng)
     points = grid([np.linspace(low, high, 3) for low, high in problem["bounds"]])
     points = np.where(problem["integrality"], np.floor(points), points)
     least = least_among(problem, points)

@@ -12,6 +12,7 @@ constexpr double kConsultingGrant = -5e6;  // a debt, so that short searches nev
 constexpr double kLeastConsultation = 3e7;
 constexpr double kRefundWithoutPoint = 0.9;  // there is little else to do then
 constexpr double kLeastAgreement = 0.5;
+constexpr int kCutsAcross = 8;
 
 }  // namespace
 
@@ -77,6 +78,18 @@ void PointSearch::dive(Node node) {
   relaxed_.load(node);
 }
 
+// The search keeps only the cuts near its LP points, and the MIP's point may lie anywhere.
+void PointSearch::cut_across_box() {
+  if (!region_.problem->atoms.empty() || !relaxed_.update()) return;
+  for (int k = 0; k < kCutsAcross; ++k) {
+    std::vector<double> x;
+    for (const Interval range : relaxed_.box().ranges().first(region_.variables))
+      x.push_back(range.finite() ? range.lo + range.width() * (k + 0.5) / kCutsAcross
+                                 : range.middle());
+    relaxed_.cut_at(to_point(x));
+  }
+}
+
 bool PointSearch::fix_agreed_integers(const Point& x) {
   Box& box = relaxed_.lp().box();
   std::size_t agreed = 0;
@@ -111,10 +124,11 @@ void PointSearch::consult_mip_solver(Node& node) {
   const double limit = std::max(consulting_.allowance(), kLeastConsultation);
   const double work = consulting_.spend([&] {
     relaxed_.load(root_.value_or(current));
+    if (!found) cut_across_box();
     if ((!found || fix_agreed_integers(x)) && relaxed_.update()) {
       if (const std::optional<Point> whole =
-              find_whole_point(relaxed_.lp().data(), relaxed_.objective(), region_.integers, limit,
-                               workspace_.lp.meter))
+              find_whole_point(relaxed_.lp().data(), found ? relaxed_.objective() : Affine{},
+                               region_.integers, limit, workspace_.lp.meter))
         try_integers_of(*whole, current);
     }
     relaxed_.load(current);
