@@ -33,7 +33,7 @@ class BinaryRatios final : public Part {
   [[nodiscard]] int column_of(const Ratio& ratio) const override;
 
   void assess(Assessment& assessment) override;
-  void cut(int item) override;
+  void cut(int index) override;
   void cut_at(const Point& x) override;
 
  private:

@@ -10,6 +10,10 @@ namespace {
 constexpr Interval kNothing{kInf, -kInf};
 constexpr int kVisitsPerConstraint = 4;
 
+ShapeEvaluator::Pending only(int constraint) {
+  return ShapeEvaluator::Pending{1} << static_cast<unsigned>(constraint);
+}
+
 Interval sum_over(std::span<const Entry> entries, std::span<const Interval> box, Interval sum) {
   for (const auto& [column, value] : entries) {
     if (box[column] != Interval::at(0)) sum = sum + value * box[column];
@@ -57,7 +61,7 @@ ShapeEvaluator::Pending ShapeEvaluator::binding_among(Pending constraints,
     const Interval bounds = mixed_[k]->bounds;
     const double excess = std::max(bounds.excess(values.lo), bounds.excess(values.hi));
     if (!values.finite() || excess > kNoise * wholes_[mixed_[k]->linear].magnitude())
-      binding |= Pending{1} << k;
+      binding |= only(k);
   }
   return binding;
 }
@@ -153,7 +157,7 @@ bool ShapeEvaluator::narrow(Pending constraints, std::span<Interval> box) {
     const int k = std::countr_zero(pending);
     disturbed_ = 0;
     if (!narrow_by(*mixed_[k], box)) return false;
-    pending = (pending | (disturbed_ & constraints)) & ~(Pending{1} << k);
+    pending = (pending | (disturbed_ & constraints)) & ~only(k);
   }
   return constraints == 0 || enclose_atoms(box);
 }

@@ -5,7 +5,7 @@ namespace {
 
 constexpr double kPropagatedCases = 512;  // the first levels are propagated while they have so few
 constexpr int kStepsPerPoint = 30;        // dead ends may not take longer than this
-constexpr int kStepsPerCheckpoint = 1 << 14;
+constexpr int kStepsPerCheckpoint = 16384;
 constexpr int kSampling = 61;  // of so many points, one is checked for being exact
 constexpr double kMostInexact = 0.1;
 
@@ -93,7 +93,7 @@ class Enumerator {
   }
 
   bool walk() {
-    points_ = steps_ = 0;
+    steps_ = points_ = 0;
     Known known{shape_.box, evaluator_.all_constraints(), std::vector<Interval>(forms_)};
     return !learn(0, sums_.data(), known) || descend(0, sums_.data(), known);
   }

@@ -1,7 +1,7 @@
 #include "blocks/vertex_hull.hpp"
 
 #include <bit>
-#include <numeric>
+#include <utility>
 
 #include "numeric/interval.hpp"
 
@@ -9,6 +9,8 @@ namespace slr {
 namespace {
 
 constexpr int kPivotsPerCoordinate = 15;
+
+unsigned bit(int coordinate) { return 1U << static_cast<unsigned>(coordinate); }
 
 // Doubles the list, with this much added to the new half.
 void extend(std::vector<double>& heights, double slope) {
@@ -20,7 +22,7 @@ void extend(std::vector<double>& heights, double slope) {
 void extend(std::vector<unsigned>& vertices, int coordinate) {
   const std::size_t size = vertices.size();
   vertices.resize(2 * size);
-  for (std::size_t v = 0; v < size; ++v) vertices[size + v] = vertices[v] ^ 1U << coordinate;
+  for (std::size_t v = 0; v < size; ++v) vertices[size + v] = vertices[v] ^ bit(coordinate);
 }
 
 }  // namespace
@@ -32,7 +34,7 @@ void VertexHull::read_face(std::span<const double> values, std::span<const doubl
   vertices_.assign(1, 0);
   for (int k = 0; k < std::ssize(x); ++k) {
     if (x[k] >= 1 - kNearZero) {
-      vertices_.front() |= 1U << k;
+      vertices_.front() |= bit(k);
     } else if (x[k] > kNearZero) {
       free_.push_back(k);
     }
@@ -129,7 +131,7 @@ void VertexHull::lift(std::span<const double> values, std::span<const double> x,
     if (std::ranges::count(free_, k) > 0) continue;
     double rise = kInf;
     for (std::size_t v = 0; v < heights_.size(); ++v)
-      rise = std::min(rise, values[vertices_[v] ^ 1U << k] - heights_[v]);
+      rise = std::min(rise, values[vertices_[v] ^ bit(k)] - heights_[v]);
     plane.slopes[k] = x[k] < 0.5 ? rise : -rise;
     extend(heights_, rise);
     extend(vertices_, k);
