@@ -120,8 +120,8 @@ bool meets_bounds(const Problem& problem, const Point& point) {
 bool is_reliable(const Number& objective, Fit fit, double tolerance) {
   const double doubt = objective.error + (fit == Fit::kMet ? 0 : kPointRounding * objective.sway);
   return doubt <= std::max(kValueDoubt * tolerance, kNoise * std::abs(objective.value)) ||
-         objective.error + doubt <=
-             std::min(kValueError * objective.size, kDistinct * std::abs(objective.value));
+         objective.error + doubt <= std::min(kValueError * objective.size,
+                                             kDistinct * std::abs(objective.value) + kNearZero);
 }
 
 std::vector<Tangent> objective_pieces(const Problem& problem, Valuation& valuation) {
