@@ -188,6 +188,28 @@ TEST_CASE("the kernel proves what HiGHS finds, whatever is edited") {
   }
 }
 
+TEST_CASE("the kernel fills a knapsack by flips, in one pivot") {
+  constexpr int kCount = 200;
+  DenseEngine engine;
+  Lines columns;
+  Lines row;
+  std::vector<double> costs;
+  row.begin(Interval::at_least(100.5));
+  for (int j = 0; j < kCount; ++j) {
+    columns.begin({0, 1});
+    row.add(j, 1);
+    costs.push_back(1 + j * 77 % kCount);
+  }
+  engine.add_columns(columns);
+  engine.add_rows(row);
+  engine.set_costs(costs);
+  EngineAnswer answer;
+  engine.run(Simplex::kDual, Meter(), answer);
+  CHECK(answer.pivots == 1);
+  for (int j = 0; j < kCount; ++j)
+    CHECK(answer.primal[j] == std::clamp(101.5 - costs[j], 0.0, 1.0));
+}
+
 TEST_CASE("HiGHS answers when the kernel is doubted, and then hands back") {
   for (unsigned seed = 0; seed < 10; ++seed) {
     Twins twins(make_mixed_engine(), Kind::kRandom, seed);

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "presolve/coordinates.hpp"
+#include "presolve/packing_rows.hpp"
 #include "problem/check.hpp"
 #include "problems.hpp"
 
@@ -116,6 +117,21 @@ TEST_CASE("the answer check holds bounds exactly and rows to their tolerance") {
   const Point origin;
   Valuation valuation(problem, origin);
   CHECK(evaluate(problem, valuation).objective.value == doctest::Approx(2.0 / 5 + 4.0 / 3));
+}
+
+TEST_CASE("long rows without negative entries cap each variable") {
+  testing::TestProblem data = testing::random_problem(1, 3, 250, 1);
+  for (int j = 0; j < 2 * data.n; ++j)
+    data.A[j] = j == 7 || j == data.n + 7 ? 0 : std::abs(data.A[j]);
+  const Problem problem = data.view();
+  const PackingCaps packing = find_packing_caps(stated_region(problem));
+  CHECK(packing.rows == std::vector{true, true, false});
+  CHECK(packing.caps[7] == kInf);
+  for (int j = 8; j < data.n; ++j) {
+    const double cap = std::min(data.b[0] / data.A[j], data.b[1] / data.A[data.n + j]);
+    CHECK(packing.caps[j] > cap);
+    CHECK(packing.caps[j] == doctest::Approx(cap).epsilon(1e-12));
+  }
 }
 
 }  // namespace

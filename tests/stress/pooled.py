@@ -1,7 +1,8 @@
 """Many ratios in many variables: pooled cuts and the second-order proof.
 
 The reference is the same problem with an idle integer variable, which leaves it to the lifted
-relaxation and to branching. Any point that this finds must respect the bound.
+relaxation and to branching. Where that would be slow it is a sample of the region. No point that
+either finds may beat the bound.
 """
 
 import numpy as np
@@ -9,21 +10,38 @@ import numpy as np
 from tests.stress import problems, verdict
 from tests.stress.solving import solve
 
-VARIANTS = ("orthant", "signs", "box", "equalities", "linear", "degenerate", "scaled")
+VARIANTS = (
+    "orthant",
+    "signs",
+    "box",
+    "equalities",
+    "linear",
+    "degenerate",
+    "scaled",
+    "few",
+    "mild",
+)
 
 
 def generate(variant, seed):
     rng = np.random.default_rng([VARIANTS.index(variant), seed])
     p, m, n = rng.integers(5, 13), rng.integers(2, 9), rng.integers(9, 25)
+    if variant == "few":  # summed cuts on the box of x, whose ends are probed
+        p, m, n = rng.integers(12, 16), rng.integers(5, 12), rng.integers(2, 5)
+    elif variant == "mild":  # slow enough for the proof to start, and smooth enough for it to end
+        p, n = rng.integers(30, 60), rng.integers(12, 20)
     A, b = rng.uniform(0.05, 1, (m, n)), rng.uniform(0.5, 2, m)
     C, E = rng.uniform(0, 1, (2, p, n))
     d, f = rng.uniform(0.02, 1, (2, p)) * rng.choice([0.1, 1])
     bounds = np.tile([0, np.inf], (n, 1))
     others = {"sense": rng.choice(["min", "max"]).item()}
-    if variant == "signs":
+    if variant in ("signs", "few"):
         C, d = C - 0.5, d - 0.3
         flipped = rng.choice([-1, 1], p)
         E, f = flipped[:, None] * E, flipped * f
+    elif variant == "mild":
+        C, f = C - C.mean(axis=0), np.full(p, 0.5)
+        d = np.zeros(p)
     elif variant == "box":
         bounds = np.tile([0.0, 0.4], (n, 1)) - rng.choice([0, 0.1], (n, 1))
         C, E = C - 0.5, E - 0.5
@@ -51,8 +69,20 @@ def with_idle_integer(problem):
     return problem | wider
 
 
+def least_on_grid(problem):
+    """Over many rays from the origin, each followed to just inside the region's edge."""
+    rays = np.random.default_rng(0).dirichlet(np.full(problem["C"].shape[1], 0.2), 2000).T
+    rays = np.hstack([rays, np.eye(len(rays))])
+    rays *= (1 - 1e-12) / (problem["A"] @ rays / problem["b"][:, None]).max(axis=0)
+    x = np.hstack([share * rays for share in np.linspace(0, 1, 6)])
+    ratios = (problem["C"] @ x + problem["d"][:, None]) / (problem["E"] @ x + problem["f"][:, None])
+    return (verdict.sign_of(problem) * ratios.sum(axis=0)).min()
+
+
 def check_pooled(variant, seed):
     problem = generate(variant, seed)
+    if variant in ("few", "mild"):
+        return verdict.judge(problem, least_on_grid(problem), {"optimal"})
     reference = solve(problems.solver(with_idle_integer(problem)), eps=1e-7, node_limit=300)
     least = verdict.sign_of(problem) * reference.fun
     return verdict.judge(problem, least, {"optimal"}, threads=1 + (seed % 8 == 7))

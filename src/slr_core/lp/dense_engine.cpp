@@ -5,14 +5,15 @@
 namespace slr {
 namespace {
 
-constexpr int kMostPasses = 8;           // of the two methods in turn
-constexpr int kLeastUpdates = 200;       // between two builds of the tableau
-constexpr int kUpdatesPerLine = 10;      // and so many more for each basic column
-constexpr int kStall = 12;               // dual steps of length 0, before the costs are perturbed
-constexpr double kPerturbation = 1e-5;   // of reduced costs
-constexpr double kLongestFlip = 1e6;     // a farther bound would cost the point its digits
-constexpr double kDoubtfulPivot = 1e-7;  // a smaller one is taken only from a fresh tableau
-constexpr double kWorkPerCheck = 2e5;    // between two questions whether to stop
+constexpr int kMostTurns = 8;        // of the two methods
+constexpr int kLeastUpdates = 200;   // between two builds of the tableau
+constexpr int kUpdatesPerLine = 10;  // and so many more for each basic column
+constexpr int kStall = 12;           // dual steps of length 0, before the costs are perturbed
+constexpr std::size_t kFlipsBeforeSorting = 24;  // each costs a ratio test until then
+constexpr double kPerturbation = 1e-5;           // of reduced costs
+constexpr double kLongestFlip = 1e6;             // a farther bound would cost the point its digits
+constexpr double kDoubtfulPivot = 1e-7;          // a smaller one is taken only from a fresh tableau
+constexpr double kWorkPerCheck = 2e5;            // between two questions whether to stop
 
 // Residuals, as shares of the largest value.
 constexpr double kExact = 2e-15;  // nothing is to be gained below this
@@ -117,9 +118,9 @@ void DenseEngine::set_basis(const Basis& basis) {
     const double end = status == kAtLower ? range.lo : status == kAtUpper ? range.hi : 0;
     value(variable) = range.clamp(std::abs(end) < kLongestFlip ? end : 0);
     if (variable >= 0 && status == kBasic) basic.push_back(variable);
-    if (variable < 0 && status != kBasic) binding.push_back(~variable);
+    if (variable < 0 && status != kBasic) binding.push_back(mirror(variable));
   }
-  tableau_.rebuild(std::move(basic), std::move(binding));
+  tableau_.rebuild(std::move(basic), binding);
   point_stale_ = true;
   edges_measured_ = false;
 }
@@ -153,7 +154,8 @@ std::vector<double> DenseEngine::basis_row(int column) const {
   if (tableau_.place(column) >= 0) return {};
   std::vector<double> multipliers(rows_.size, 0.0);
   for (const int row : tableau_.binding_rows())
-    multipliers[row] = tableau_.table()[~tableau_.place(column)][tableau_.place(~row)];
+    multipliers[row] =
+        tableau_.table()[mirror(tableau_.place(column))][tableau_.place(mirror(row))];
   return multipliers;
 }
 
@@ -186,7 +188,7 @@ void DenseEngine::run(Simplex /*simplex*/, const Meter& meter, EngineAnswer& ans
   if (answer.claim == Claim::kOptimal || answer.claim == Claim::kCutShort) {
     std::copy_n(columns_.value.begin(), columns_.size, answer.primal.begin());
     for (const int row : tableau_.binding_rows())
-      answer.dual[row] = prices_.value[tableau_.place(~row)];
+      answer.dual[row] = prices_.value[tableau_.place(mirror(row))];
   }
   new_costs_ = false;
   may_go_on();
@@ -200,7 +202,7 @@ Claim DenseEngine::solve(EngineAnswer& answer) {
   if (tableau_.absorb_edits()) edges_measured_ = false;
   rest_nonbasics();
   bool priced = false;
-  for (int pass = 0; pass < kMostPasses; ++pass) {
+  for (int turn = 0; turn < kMostTurns; ++turn) {
     if (point_stale_ && !refine_point()) {
       rebuild();
       priced = false;
@@ -213,7 +215,7 @@ Claim DenseEngine::solve(EngineAnswer& answer) {
       const bool shifted = make_dual_feasible();
       claim = run_dual(shifted ? kInf : limits_.enough, answer);
       tableau_.express(costs_.data(), 1, prices_.value.data());
-    } else if (pass > 0 && prices_.most_violated().index < 0) {
+    } else if (turn > 0 && prices_.most_violated().index < 0) {
       return Claim::kOptimal;
     }
     if (claim == Claim::kOptimal) claim = run_primal(answer);
@@ -230,7 +232,7 @@ Claim DenseEngine::solve(EngineAnswer& answer) {
 }
 
 void DenseEngine::rebuild() {
-  tableau_.rebuild(tableau_.basic_columns(), tableau_.binding_rows());
+  tableau_.rebuild(tableau_.basic_columns(), std::vector(tableau_.binding_rows()));
   rest_nonbasics();
   point_stale_ = true;
   edges_measured_ = false;
@@ -264,7 +266,7 @@ double DenseEngine::measure_residuals() {
   double total = 0;
   for (const int row : tableau_.binding_rows()) {
     const double residual = rows_.value[row] - std::exchange(rows_.rate[row], rows_.value[row]);
-    expression_[tableau_.place(~row)] = residual;
+    expression_[tableau_.place(mirror(row))] = residual;
     total += residual * residual;
   }
   std::swap(rows_.value, rows_.rate);
@@ -291,7 +293,7 @@ bool DenseEngine::refine_point() {
 bool DenseEngine::refine_prices() {
   std::ranges::fill(rows_.rate, 0.0);
   for (const int row : tableau_.binding_rows())
-    rows_.rate[row] = prices_.value[tableau_.place(~row)];
+    rows_.rate[row] = prices_.value[tableau_.place(mirror(row))];
   const double size = largest(rows_.rate);
   double total = 0;
   terms_.clear();
@@ -309,7 +311,7 @@ bool DenseEngine::refine_prices() {
 std::optional<int> DenseEngine::most_violated() const {
   const Choice column = columns_.most_violated();
   const Choice row = rows_.most_violated();
-  if (row.merit > column.merit) return ~row.index;
+  if (row.merit > column.merit) return mirror(row.index);
   return column.index >= 0 ? std::optional(column.index) : std::nullopt;
 }
 
@@ -347,23 +349,40 @@ void DenseEngine::perturb_prices() {
   }
 }
 
-// The dual ratio test. Variables whose whole range does not use up the excess are passed, and their
-// flips left in `terms_` (Fourer, 1994). Returns a place, or -1 if the excess cannot be removed.
+// Passes a variable in the dual ratio test, if its whole range does not use up the excess.
+bool DenseEngine::pass(int place, double& excess) {
+  const int variable = tableau_.nonbasic(place);
+  const double rate = prices_.rate[place];
+  const double flip = (rate < 0 ? bounds(variable).hi : bounds(variable).lo) - value(variable);
+  const double left = excess - std::abs(rate * flip);
+  if (!(left > kEngineTolerance) || std::abs(flip) > kLongestFlip) return false;
+  excess = left;
+  terms_.push_back({place, flip});
+  prices_.set_bounds(place, {});
+  return true;
+}
+
+// The dual ratio test with bound flipping (Fourer, 1994). Leaves the flips in `terms_`. Returns a
+// place, or -1 if the excess cannot be removed.
 int DenseEngine::choose_entering(double excess) {
   terms_.clear();
   for (;;) {
     const double step = prices_.longest_step();
     if (step == kInf) return -1;
     const int place = prices_.fastest_within(step).index;
-    if (place < 0) return -1;
-    const int variable = tableau_.nonbasic(place);
-    const double rate = prices_.rate[place];
-    const double flip = (rate < 0 ? bounds(variable).hi : bounds(variable).lo) - value(variable);
-    excess -= std::abs(rate * flip);
-    if (!(excess > kEngineTolerance) || std::abs(flip) > kLongestFlip) return place;
-    terms_.push_back({place, flip});
-    prices_.set_bounds(place, {});
+    if (place < 0 || !pass(place, excess)) return place;
     work_ += prices_.size;
+    if (terms_.size() != kFlipsBeforeSorting) continue;
+    breakpoints_.clear();
+    for (int other = 0; other < prices_.size; ++other) {
+      if (other != place && prices_.reach[other] < kInf)
+        breakpoints_.push_back({other, prices_.reach[other]});
+    }
+    std::ranges::sort(breakpoints_, {}, &Term::value);
+    work_ += 30.0 * prices_.size;
+    for (const Term& breakpoint : breakpoints_) {
+      if (!pass(breakpoint.column, excess)) break;
+    }
   }
 }
 
@@ -386,8 +405,8 @@ Claim DenseEngine::run_dual(double enough, EngineAnswer& answer) {
     const int place = choose_entering(std::abs(rest - value(leaving)));
     if (place < 0) {
       for (const int row : tableau_.binding_rows())
-        answer.dual[row] = prices_.rate[tableau_.place(~row)];
-      if (leaving < 0) answer.dual[~leaving] = sign;
+        answer.dual[row] = prices_.rate[tableau_.place(mirror(row))];
+      if (leaving < 0) answer.dual[mirror(leaving)] = sign;
       return Claim::kInfeasible;
     }
     const double element = expression_[place];
@@ -433,7 +452,7 @@ Claim DenseEngine::run_primal(EngineAnswer& answer) {
     const Choice column = columns_.fastest_within(longest);
     const Choice row = rows_.fastest_within(longest);
     if (row.index < 0 && column.index < 0) return Claim::kUnknown;
-    int leaving = row.merit > column.merit ? ~row.index : column.index;
+    int leaving = row.merit > column.merit ? mirror(row.index) : column.index;
     if (track(entering).reach[index(entering)] <= longest) leaving = entering;
     const double rate = track(leaving).rate[index(leaving)];
     if (std::abs(rate) < kDoubtfulPivot && tableau_.updates() > 0) return Claim::kUnknown;

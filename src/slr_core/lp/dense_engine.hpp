@@ -20,7 +20,7 @@ class DenseEngine final : public Engine {
   void add_rows(const Lines& rows) override;
   void remove(std::span<const int> rows, std::span<const int> columns) override;
   void set_entry(int row, int column, double value) override;
-  void set_row_bounds(int row, Interval bounds) override { set_bounds(~row, bounds); }
+  void set_row_bounds(int row, Interval bounds) override { set_bounds(mirror(row), bounds); }
   void set_column_bounds(int column, Interval bounds) override { set_bounds(column, bounds); }
   void set_costs(std::span<const double> costs) override;
 
@@ -42,7 +42,7 @@ class DenseEngine final : public Engine {
 
  private:
   Track& track(int variable) { return variable >= 0 ? columns_ : rows_; }
-  static int index(int variable) { return variable >= 0 ? variable : ~variable; }
+  static int index(int variable) { return variable >= 0 ? variable : mirror(variable); }
   double& value(int variable) { return track(variable).value[index(variable)]; }
   Interval bounds(int variable) { return track(variable).bounds(index(variable)); }
   void set_bounds(int variable, Interval to);
@@ -60,6 +60,7 @@ class DenseEngine final : public Engine {
   void perturb_prices();
   Claim run_dual(double enough, EngineAnswer& answer);
   int choose_entering(double excess);
+  bool pass(int place, double& excess);
   Claim run_primal(EngineAnswer& answer);
   void move(double step);
   void pivot(int leaving, double rest, int place, double* lengths);
@@ -90,6 +91,7 @@ class DenseEngine final : public Engine {
   std::minstd_rand random_;
 
   std::vector<Term> terms_;
+  std::vector<Term> breakpoints_;
   Aligned expression_;  // of the leaving variable
 };
 

@@ -14,6 +14,8 @@ constexpr int kColumnsPerExtra = 3000;  // the dearer a pricing pass, the more i
 constexpr int kSeedsPerRow = 6;
 constexpr int kFewColumns = 40;  // so few are all loaded, and stay
 constexpr int kManyViolatedRows = 10;
+constexpr int kManyRows = 250;
+constexpr int kRoundsOfShedding = 60;
 constexpr double kSharpMagnification = 4096;
 
 // The columns of the `count` terms with the largest values.
@@ -209,7 +211,9 @@ LpResult LinearProgram::solve_working_set(const Affine& objective, LpGoal goal,
                                           bool prefer_primal) {
   doubtful_ = false;
   EngineLimits limits{goal.enough, goal.pivots};
-  // Each round loads a row or column, and none that joins during a solve leaves during it.
+  // Each round loads a row or column. Pivots in a large LP cost more than pricing, so there the
+  // first rounds also shed what they leave idle. Later nothing that has joined leaves again.
+  int rounds = 0;
   for (;;) {
     switch (working_.run(objective, std::exchange(prefer_primal, false), limits, meter_)) {
       case Claim::kOptimal: {
@@ -225,6 +229,7 @@ LpResult LinearProgram::solve_working_set(const Affine& objective, LpGoal goal,
         const double shortfall = value(objective) - safe.bound;
         if (safe.bound >= goal.enough || shortfall <= goal.slack || --goal.pricings == 0)
           return {safe, LpStatus::kSolved};
+        if (working_.row_count() > kManyRows && ++rounds < kRoundsOfShedding) working_.age();
         if (load_attractive_columns(kEngineTolerance)) continue;
         double size = objective.size(point());
         for (const auto [j, cost] : objective.terms) {
@@ -289,8 +294,13 @@ bool LinearProgram::load_violated_rows(bool along_ray) {
 }
 
 bool LinearProgram::load_attractive_columns(double threshold) {
-  const auto count = static_cast<std::size_t>(std::max(
-      kColumnsPerRound + data_.optional_columns / kColumnsPerExtra, working_.row_count() / 4));
+  // Held columns that are still attractive rest at their far bounds. Where there are many, as in a
+  // knapsack, many more are likely to follow.
+  const auto saturated = std::ranges::count_if(
+      pricer_.attractive(), [&](const Attractive& one) { return working_.has_column(one.column); });
+  const auto count = static_cast<std::size_t>(std::max<std::ptrdiff_t>(
+      {kColumnsPerRound + data_.optional_columns / kColumnsPerExtra, saturated / 2,
+       working_.row_count() / (working_.row_count() > kManyRows ? 2 : 4)}));
   std::vector<Term>& scored = scored_;
   scored.clear();
   double least_score = 0;

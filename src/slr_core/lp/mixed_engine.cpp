@@ -5,7 +5,7 @@ namespace slr {
 namespace {
 
 // Rows times columns. The kernel's pivots cost about this much, and those of HiGHS the nonzeros.
-constexpr double kAlwaysDense = 1e5;
+constexpr double kAlwaysDense = 3e5;
 constexpr double kNeverDense = 2e6;
 constexpr double kCellsPerEntry = 40;  // between the two, the most that the kernel takes
 

@@ -35,11 +35,11 @@ std::vector<int> survivors(int count, std::span<const int> gone) {
 }  // namespace
 
 void Tableau::set_place(int variable, int place) {
-  (variable >= 0 ? column_places_[variable] : row_places_[~variable]) = place;
+  (variable >= 0 ? column_places_[variable] : row_places_[mirror(variable)]) = place;
   if (place >= 0) {
     nonbasic_[place] = variable;
   } else if (variable >= 0) {
-    basic_[~place] = variable;
+    basic_[mirror(place)] = variable;
   }
 }
 
@@ -110,7 +110,7 @@ void Tableau::remove(std::span<const int> rows, std::span<const int> columns) {
   binding_.clear();
   for (int to = 0; const int from : kept_rows) {
     if (row_places_[from] >= 0) binding_.push_back(to);
-    set_place(~to++, row_places_[from]);
+    set_place(mirror(to++), row_places_[from]);
   }
   matrix_.resize(table_.width(), row_count);
   column_places_.resize(table_.width());
@@ -133,13 +133,13 @@ bool Tableau::absorb_edits() {
   for (const int row : edited_rows_) {
     const int place = row_places_[row];
     if (place < 0) continue;
-    express(~row, expression_.data());
+    express(mirror(row), expression_.data());
     double other = 0;
     for (int line = 0; line < table_.lines(); ++line)
       other = std::max(other, std::abs(table_[line][place]));
     if (std::abs(expression_[place]) > kStablePivot * std::min(other, 1.0) &&
         std::abs(expression_[place]) > kStablePivot * kStablePivot * other) {
-      exchange(~row, expression_.data(), place);
+      exchange(mirror(row), expression_.data(), place);
     } else {
       release_row(row);
     }
@@ -152,7 +152,7 @@ bool Tableau::absorb_edits() {
 void Tableau::release_row(int row) {
   const int place = row_places_[row];
   const int column = std::ranges::max(
-      basic_, {}, [&](int j) { return std::abs(table_[~column_places_[j]][place]); });
+      basic_, {}, [&](int j) { return std::abs(table_[mirror(column_places_[j])][place]); });
   express(column, expression_.data());
   exchange(column, expression_.data(), place);
 }
@@ -165,7 +165,7 @@ void Tableau::release_column(int column) {
 }
 
 // Gauss-Jordan elimination, a row at a time, each on its largest entry.
-void Tableau::rebuild(std::vector<int> basic_columns, std::vector<int> binding_rows) {
+void Tableau::rebuild(std::vector<int> basic_columns, std::span<const int> binding_rows) {
   table_.resize(0, columns());
   basic_.clear();
   binding_.clear();
@@ -175,11 +175,11 @@ void Tableau::rebuild(std::vector<int> basic_columns, std::vector<int> binding_r
   std::ranges::fill(row_places_, -1);
   for (const int row : binding_rows) {
     if (basic_columns.empty()) break;
-    express(~row, expression_.data());
+    express(mirror(row), expression_.data());
     const auto best = std::ranges::max_element(basic_columns, {},
                                                [&](int j) { return std::abs(expression_[j]); });
     if (!(std::abs(expression_[*best]) > kLeastPivot / 100)) continue;
-    exchange(~row, expression_.data(), *best);
+    exchange(mirror(row), expression_.data(), *best);
     *best = basic_columns.back();
     basic_columns.pop_back();
   }
@@ -196,7 +196,7 @@ void Tableau::express(const double* coefficients, std::ptrdiff_t stride, double*
     if (const int place = column_places_[column]; place >= 0) {
       result[place] = value;
     } else {
-      terms_.push_back({~place, value});
+      terms_.push_back({mirror(place), value});
     }
   }
   table_.add_lines(terms_, result);
@@ -205,9 +205,9 @@ void Tableau::express(const double* coefficients, std::ptrdiff_t stride, double*
 
 void Tableau::express(int variable, double* result) {
   if (variable < 0) {
-    express(matrix_[0] + ~variable, matrix_[1] - matrix_[0], result);
+    express(matrix_[0] + mirror(variable), matrix_[1] - matrix_[0], result);
   } else {
-    std::copy_n(table_[~column_places_[variable]], padded(table_.width()), result);
+    std::copy_n(table_[mirror(column_places_[variable])], padded(table_.width()), result);
   }
 }
 
@@ -231,7 +231,7 @@ void Tableau::follow(std::span<const Term> moves, double* column_rates, double* 
   matrix_.add_lines({terms_.data(), next}, row_rates);
   for (const int row : binding_) row_rates[row] = 0;
   for (const auto [place, move] : moves) {
-    if (nonbasic_[place] < 0) row_rates[~nonbasic_[place]] = move;
+    if (nonbasic_[place] < 0) row_rates[mirror(nonbasic_[place])] = move;
   }
   work_ += static_cast<double>(next - terms_.data()) * rows();
 }
@@ -287,22 +287,22 @@ void Tableau::exchange(int leaving, const double* expression, int place, double*
   ++updates_;
 
   const int last = table_.lines() - 1;
-  const int line = leaving >= 0 ? ~column_places_[leaving] : last + 1;
+  const int line = leaving >= 0 ? mirror(column_places_[leaving]) : last + 1;
   if (entering >= 0) {
     if (leaving < 0) {
       table_.resize(line + 1, count);
       basic_.emplace_back();
-      binding_.push_back(~leaving);
+      binding_.push_back(mirror(leaving));
     }
     std::copy_n(entering_.begin(), count, table_[line]);
-    set_place(entering, ~line);
+    set_place(entering, mirror(line));
   } else {
-    int& binding = *std::ranges::find(binding_, ~entering);
-    binding = leaving < 0 ? ~leaving : binding_.back();
-    row_places_[~entering] = -1;
+    int& binding = *std::ranges::find(binding_, mirror(entering));
+    binding = leaving < 0 ? mirror(leaving) : binding_.back();
+    row_places_[mirror(entering)] = -1;
     if (leaving >= 0) {
       table_.copy_line(last, line);
-      set_place(basic_[last], ~line);
+      set_place(basic_[last], mirror(line));
       table_.resize(last, count);
       basic_.pop_back();
       binding_.pop_back();

@@ -13,8 +13,11 @@
 
 namespace slr {
 
-// Column j is variable j, and row i is variable ~i. Each nonbasic variable has a place in T's
-// lines.
+// Maps 0, 1, 2, ... to -1, -2, -3, ..., and back.
+constexpr int mirror(int index) { return -1 - index; }
+
+// Column j is variable j, and row i is variable mirror(i). Each nonbasic variable has a place in
+// T's lines.
 class Tableau {
  public:
   [[nodiscard]] int rows() const { return matrix_.width(); }
@@ -26,7 +29,7 @@ class Tableau {
   [[nodiscard]] int nonbasic(int place) const { return nonbasic_[place]; }
   // Negative for a basic variable.
   [[nodiscard]] int place(int variable) const {
-    return variable >= 0 ? column_places_[variable] : row_places_[~variable];
+    return variable >= 0 ? column_places_[variable] : row_places_[mirror(variable)];
   }
   [[nodiscard]] int updates() const { return updates_; }  // since T was built
   // The number of multiplications since the last call.
@@ -40,7 +43,7 @@ class Tableau {
   // Brings T up to date with the entries that were set. False if there were none.
   bool absorb_edits();
   // Builds T afresh, for as much of this basis as is not singular.
-  void rebuild(std::vector<int> basic_columns, std::vector<int> binding_rows);
+  void rebuild(std::vector<int> basic_columns, std::span<const int> binding_rows);
 
   // Writes a linear function of the columns in terms of the nonbasic variables, by place.
   void express(const double* coefficients, std::ptrdiff_t stride, double* result);
@@ -65,7 +68,7 @@ class Tableau {
   std::vector<int> basic_;
   std::vector<int> binding_;
   std::vector<int> nonbasic_;
-  std::vector<int> column_places_;  // ~line for a basic column
+  std::vector<int> column_places_;  // mirror(line) for a basic column
   std::vector<int> row_places_;
   std::vector<int> edited_rows_;  // binding, and T still has their old entries
   int updates_ = 0;

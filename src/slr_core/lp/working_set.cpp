@@ -312,8 +312,10 @@ std::vector<int> WorkingSet::idle_rows() const {
 
 void WorkingSet::shed(bool editing) {
   if (!editing && !edited_) return;
-  // Where pricing is dear, finding a column again costs more than keeping it.
-  const int patience = kColumnPatience + data_.optional_columns / kColumnsPerExtraPatience;
+  // Where pricing is dear beside pivots, finding a column again costs more than keeping it.
+  const int patience =
+      kColumnPatience +
+      data_.optional_columns / std::max(kColumnsPerExtraPatience, row_count() * row_count());
   std::vector<int> rows = idle_rows();
   std::vector<int> columns;
   for (int slot = 0; const Column& column : columns_) {

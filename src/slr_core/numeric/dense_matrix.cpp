@@ -50,7 +50,7 @@ void DenseMatrix::resize(int lines, int width) {
   const int kept = std::min(lines, lines_);
   if (width > stride_) {
     // An odd number of cache lines, so that entries below each other do not evict each other.
-    const std::ptrdiff_t stride = 8 * ((width + width / 4 + 7) / 8 | 1);
+    const std::ptrdiff_t stride = 8 + 16 * ((width + width / 4 + 7) / 16);
     Aligned values(lines * stride);
     for (int line = 0; line < kept; ++line)
       std::copy_n((*this)[line], width_, values.data() + line * stride);

@@ -3,6 +3,7 @@
 #include "numeric/propagate.hpp"
 #include "presolve/big_m.hpp"
 #include "presolve/loose_ends.hpp"
+#include "presolve/packing_rows.hpp"
 
 namespace slr {
 namespace {
@@ -28,10 +29,14 @@ void narrow_loosely(Region& region, int j, Interval implied) {
 void propagate_rows(Region& region, const Meter& meter) {
   double entries = 0;
   for (const Constraint& row : region.rows) entries += row.expression.pieces.front().row.size;
+  const PackingCaps packing = find_packing_caps(region);
+  for (int j = 0; const double cap : packing.caps)
+    narrow_loosely(region, j++, Interval::at_most(cap));
   bool progress = true;
   for (int pass = 0; pass < 20 && progress && !region.empty; ++pass) {
     progress = false;
-    for (const Constraint& row : region.rows) {
+    for (std::size_t i = 0; const Constraint& row : region.rows) {
+      if (packing.rows[i++] && pass == 0) continue;
       const bool possible =
           propagate(row.expression, row.bounds, region.box, [&](int j, Interval to) {
             const Interval before = region.box[j];

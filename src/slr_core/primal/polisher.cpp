@@ -1,5 +1,6 @@
 #include "primal/polisher.hpp"
 
+#include "numeric/kernel.hpp"
 #include "primal/mixture.hpp"
 
 namespace slr {
@@ -19,6 +20,20 @@ int vertex_limit(const Model& model) {
 bool is_worth_polishing(const Model& model) {
   const auto convex = std::ranges::count_if(model.ratios, &Ratio::is_convex);
   return std::min<std::ptrdiff_t>(convex, model.region->variables) < vertex_limit(model);
+}
+
+// An LP reads its objective many times, so one of many rows is summed first, into `entries`.
+Affine condensed(Affine objective, int columns, std::vector<double>& entries) {
+  constexpr std::size_t kManyRows = 16;
+  if (objective.pieces.size() < kManyRows) return objective;
+  std::vector<WeightedRow> rows;
+  rows.reserve(objective.pieces.size());
+  for (const Piece& piece : objective.pieces) rows.push_back({piece.factor, piece.row});
+  entries.resize(columns);
+  std::vector<double> sizes(columns);
+  sum_rows(rows, entries, sizes);
+  objective.pieces = {{1, {entries.data(), nullptr, columns}}};
+  return objective;
 }
 
 }  // namespace
@@ -52,9 +67,12 @@ void Polisher::polish(const Point& start) {
   Mixture mixture(function_, start, lp_.meter());
   if (mixture.value() == kInf) return;
   confine_to(start);
+  std::vector<double> entries;
   int stalls = 0;
   for (int k = 0; k < vertex_limit(model_) && stalls < 2; ++k) {
-    if (!lp_.minimise(function_.in_variables(mixture.gradient())).solved()) break;
+    const Affine slope =
+        condensed(function_.in_variables(mixture.gradient()), model_.region->columns(), entries);
+    if (!lp_.minimise(slope).solved()) break;
     Point vertex = model_.region->variables_of(lp_.point());
     const double promise = -mixture.slope_towards(function_.forms_at(vertex));
     const double before = mixture.value();

@@ -3,21 +3,26 @@
 #include <numeric>
 
 namespace slr {
+PooledRatios::Form::Form(const Affine& function, const Region& region)
+    : slopes(region.variables), constant(function.constant()), error(function.constant_size()) {
+  function.for_each([&](int j, double value) {
+    slopes[j] += value;
+    error += std::abs(value) * region.box[j].magnitude();
+  });
+  error *=
+      3 * kCoefficientError + kUlp * static_cast<double>(function.pieces.size() + slopes.size());
+}
+
+double PooledRatios::Form::at(std::span<const double> x) const {
+  return std::inner_product(slopes.begin(), slopes.end(), x.begin(), constant);
+}
 
 PooledRatios::PooledRatios(const Model& model, std::span<const int> ratios, LinearProgram& lp)
     : model_(model), lp_(lp), column_(lp.add_column()) {
   for (const int i : ratios) {
-    Member& member = members_.emplace_back(Member{&model.ratios[i]});
-    for (int j = 0; j < model.region->variables; ++j) {
-      member.top.push_back(member.ratio->numerator.coefficient(j));
-      member.bottom.push_back(member.ratio->denominator.coefficient(j));
-    }
-    const Affine& numerator = member.ratio->numerator;
-    const double error =
-        2 * kCoefficientError + kUlp * static_cast<double>(numerator.pieces.size());
-    numerator.for_each([&](int j, double value) {
-      member.top_error += error * std::abs(value) * model.region->box[j].magnitude();
-    });
+    const Ratio& ratio = model.ratios[i];
+    members_.push_back(
+        {&ratio, {ratio.numerator, *model.region}, {ratio.denominator, *model.region}});
   }
 }
 
@@ -34,28 +39,27 @@ std::vector<int> PooledRatios::branching_columns() const {
 void PooledRatios::load(std::span<const double>& /*parameters*/) { fitted_box_.clear(); }
 
 // Chooses the member's shift and secant for the box, and returns the ratio's range.
-Interval PooledRatios::fit_member(Member& member) {
-  const std::span<const Interval> box = lp_.box().ranges();
-  const Ratio& ratio = *member.ratio;
-  const Interval top = ratio.numerator.range(box);
-  const Interval bottom = intersect(ratio.denominator.range(box), ratio.denominator_range);
+Interval PooledRatios::fit_member(Member& member, std::span<const double> middle,
+                                  std::span<const double> radii) {
+  const double top_there = member.top.at(middle);
+  const double bottom_there = member.bottom.at(middle);
+  const auto range_of = [&](double tops, double bottoms) {
+    double radius = tops * member.top.error + std::abs(bottoms) * member.bottom.error;
+    for (std::size_t j = 0; j < radii.size(); ++j)
+      radius +=
+          std::abs(tops * member.top.slopes[j] + bottoms * member.bottom.slopes[j]) * radii[j];
+    return Interval::around(tops * top_there + bottoms * bottom_there, radius);
+  };
+  const Interval top = range_of(1, 0);
+  const Interval bottom = intersect(range_of(0, 1), member.ratio->denominator_range);
   if (bottom.empty()) return bottom;
 
   // N - centre * D varies far less over the box than N does, and gives a tighter range.
   const double centre = top.middle() / bottom.middle();
-  const auto shifted_range = [&](double shift) {
-    Interval range = ratio.numerator.constant_range() + shift * ratio.denominator.constant_range();
-    double size = 0;
-    for (std::size_t j = 0; j < member.top.size(); ++j) {
-      range = range + (member.top[j] + shift * member.bottom[j]) * box[j];
-      size += std::abs(shift * member.bottom[j]) * box[j].magnitude();
-    }
-    return range + Interval::around(0, 2 * kCoefficientError * size + member.top_error);
-  };
-  const Interval value = intersect(top / bottom, shifted_range(-centre) / bottom + centre);
+  const Interval value = intersect(top / bottom, range_of(1, -centre) / bottom + centre);
   const double balance = bottom.middle() / std::max(bottom.width(), kLeastSpread * bottom.hi);
   member.shift = std::max(-value.lo, balance * value.width() - centre);
-  member.secant = RootSecant(intersect(shifted_range(member.shift), {0, kInf}));
+  member.secant = RootSecant(intersect(range_of(1, member.shift), {0, kInf}));
   return value;
 }
 
@@ -66,38 +70,43 @@ void PooledRatios::refresh() {
   };
   if (std::ranges::equal(box, fitted_box_, same)) return;
   fitted_box_.assign(box.begin(), box.end());
+  std::vector<double> middle;
+  std::vector<double> radii;
+  for (const Interval range : box) {
+    middle.push_back(range.middle());
+    radii.push_back((range - range.middle()).magnitude());
+  }
   Interval total = Interval::at(0);
   for (Member& member : members_) {
-    const Interval value = fit_member(member);
+    const Interval value = fit_member(member, middle, radii);
     if (value.empty()) {
       lp_.box().mark_empty();
       return;
     }
     total = total + value;
   }
-  lp_.meter().charge(100 * static_cast<double>(members_.size() * box.size()));
-  Point middle;
-  for (int j = 0; j < std::ssize(box); ++j) middle.push_back({j, box[j].middle()});
+  lp_.meter().charge(static_cast<double>(members_.size() * (100 + 8 * box.size())));
   lp_.box().narrow(column_, total);
   add_cut(middle);
 }
 
 void PooledRatios::assess(Assessment& assessment) {
   const int sum = members_.front().ratio->sum;
-  const Point x = model_.region->variables_of(lp_.point());
+  const std::vector<double> x = lp_point();
   std::vector<double> errors(model_.region->variables, 0.0);
   std::vector<double> shares(errors.size());
   double reached = 0;
   for (const Member& member : members_) {
-    const double top = member.ratio->numerator.value(x);
-    const double bottom = member.ratio->denominator_range.clamp(member.ratio->denominator.value(x));
+    const double top = member.top.at(x);
+    const double bottom = member.ratio->denominator_range.clamp(member.bottom.at(x));
     const double root = member.secant.at(top + member.shift * bottom);
     const double estimate = root * root / bottom - member.shift;
     reached += estimate;
     // The secant's error is the fault of the variables that make S wide.
     double width = kTiny;
     for (int j = 0; j < std::ssize(errors); ++j) {
-      shares[j] = std::abs(member.top[j] + member.shift * member.bottom[j]) * lp_.box()[j].width();
+      shares[j] = std::abs(member.top.slopes[j] + member.shift * member.bottom.slopes[j]) *
+                  lp_.box()[j].width();
       width += shares[j];
     }
     for (int j = 0; j < std::ssize(errors); ++j) {
@@ -110,23 +119,43 @@ void PooledRatios::assess(Assessment& assessment) {
     assessment.splits.push_back({errors[j], sum, this, j, j});
 }
 
-void PooledRatios::add_cut(const Point& x) {
-  builder_.add(1, column_);
-  for (const Member& member : members_) {
-    const Ratio& ratio = *member.ratio;
-    const double bottom = ratio.denominator_range.clamp(ratio.denominator.value(x));
-    const double root = member.secant.at(ratio.numerator.value(x) + member.shift * bottom);
-    const RatioCut cut(member.secant, member.shift, root / bottom);
-    builder_.add(-cut.on_shifted, ratio.numerator);
-    builder_.add(-cut.on_shifted * member.shift, ratio.denominator);
-    builder_.add(-cut.on_denominator, ratio.denominator);
-    builder_.add(Interval::at(-cut.constant));
-  }
-  lp_.meter().charge(60 * static_cast<double>(members_.size() * fitted_box_.size()));
-  Constraint row = builder_.at_least_zero(lp_.box().ranges());
-  lp_.add_row(std::move(row.expression), row.bounds, RowKind::kLocalCut);
+std::vector<double> PooledRatios::lp_point() const {
+  std::vector<double> x(model_.region->variables, 0.0);
+  for (const auto [j, value] : model_.region->variables_of(lp_.point())) x[j] = value;
+  return x;
 }
 
-void PooledRatios::cut(int /*item*/) { add_cut(model_.region->variables_of(lp_.point())); }
+void PooledRatios::add_cut(std::span<const double> x) {
+  std::vector<AccurateSum> slopes(x.size());
+  AccurateSum constant;
+  double error = 0;
+  for (const Member& member : members_) {
+    const double bottom = member.ratio->denominator_range.clamp(member.bottom.at(x));
+    const double root = member.secant.at(member.top.at(x) + member.shift * bottom);
+    const RatioCut cut(member.secant, member.shift, root / bottom);
+    const double on_top = cut.on_shifted;
+    const double on_bottom = on_top * member.shift + cut.on_denominator;
+    for (std::size_t j = 0; j < x.size(); ++j)
+      slopes[j].add(on_top * member.top.slopes[j] + on_bottom * member.bottom.slopes[j]);
+    constant.add(on_top * member.top.constant + on_bottom * member.bottom.constant);
+    constant.add(cut.constant);
+    error += on_top * member.top.error +
+             (std::abs(on_top * member.shift) - cut.on_denominator) * member.bottom.error;
+  }
+  lp_.meter().charge(static_cast<double>(members_.size() * (40 + 6 * x.size())));
+  Affine row = Affine::of({{column_, 1}});
+  for (int j = 0; const AccurateSum& slope : slopes) row.add(-slope.value(), j++);
+  const double least = add_down(constant.value(), -error - kUlp * constant.size());
+  lp_.add_row(std::move(row), Interval::at_least(least), RowKind::kLocalCut);
+}
+
+void PooledRatios::cut(int /*item*/) { add_cut(lp_point()); }
+
+// The ranges come from the box, so probing pays where many rows make the region much smaller.
+void PooledRatios::plan_probes(ProbePlan& plan) {
+  const int variables = model_.region->variables;
+  if (plan.stage != Stage::kNarrow || std::ssize(model_.region->rows) <= variables) return;
+  for (int j = 0; j < variables; ++j) plan.add_both_ends(j);
+}
 
 }  // namespace slr

@@ -4,7 +4,6 @@
 
 #include <vector>
 
-#include "numeric/cut_builder.hpp"
 #include "numeric/secant.hpp"
 #include "presolve/model.hpp"
 #include "terms/part.hpp"
@@ -24,26 +23,36 @@ class PooledRatios final : public Part {
   void refresh() override;
   void assess(Assessment& assessment) override;
   void cut(int item) override;
+  void plan_probes(ProbePlan& plan) override;
 
  private:
+  // An affine function of the few variables.
+  struct Form {
+    Form(const Affine& function, const Region& region);
+    [[nodiscard]] double at(std::span<const double> x) const;
+
+    std::vector<double> slopes;
+    double constant;
+    double error;  // what rounding can amount to over the region, in a few operations with it
+  };
   struct Member {
     const Ratio* ratio;
-    std::vector<double> top;  // the coefficients, by variable
-    std::vector<double> bottom;
-    double top_error = 0;  // what rounding in `top` can amount to over the region
+    Form top;
+    Form bottom;
     double shift = 0;
     RootSecant secant{Interval::at(0)};
   };
 
-  Interval fit_member(Member& member);
-  void add_cut(const Point& x);
+  static Interval fit_member(Member& member, std::span<const double> middle,
+                             std::span<const double> radii);
+  [[nodiscard]] std::vector<double> lp_point() const;
+  void add_cut(std::span<const double> x);
 
   const Model& model_;
   LinearProgram& lp_;
   int column_;
   std::vector<Member> members_;
   std::vector<Interval> fitted_box_;
-  CutBuilder builder_;
 };
 
 }  // namespace slr

@@ -38,14 +38,14 @@ void FencedRegion::choose_factors() {
   const int unit = region_.variables;
   struct Candidate {
     Affine expression;  // not negative
-    int row;            // of the LP, or ~column for a bound of 0
+    int row;            // of the LP, or -1 - column for a bound of 0
     bool equality = false;
   };
   std::vector<Candidate> bounds;
   std::vector<Candidate> rows;
   const auto add_bound = [&](int j, double sign, double end) {
     const Affine slack = Affine::of_constant(-sign * end).add(sign, j);
-    const int row = end == 0 ? ~j : lp_->add_row(slack, Interval::at_least(0), RowKind::kLazy);
+    const int row = end == 0 ? -1 - j : lp_->add_row(slack, Interval::at_least(0), RowKind::kLazy);
     bounds.push_back({slack, row, region_.box[j].fixed()});
   };
   for (int j = 0; j < unit; ++j) add_bound(j, 1, region_.box[j].lo);
@@ -71,7 +71,7 @@ void FencedRegion::choose_factors() {
     for (double& entry : form.entries) entry /= norm;
     form.size /= norm;
     const double price = !priced             ? 0
-                         : candidate.row < 0 ? lp_->reduced_cost(~candidate.row).middle()
+                         : candidate.row < 0 ? lp_->reduced_cost(-1 - candidate.row).middle()
                                              : lp_->dual(candidate.row);
     const Contact contact = active ? Contact::kActive : Contact::kSlack;
     factors_.add(std::move(form), candidate.equality ? Contact::kEquality : contact,

@@ -19,7 +19,9 @@ double least_quotient(LinearProgram& lp, const Fraction& fraction, double guess,
   for (int step = 0; step < kMostSteps; ++step) {
     // Aiming a little low leaves a margin that proves the bound even where the bottom is 0.
     const double target = least - accuracy - margin * (std::abs(least) + 0.001 * std::abs(guess));
-    const LpResult result = lp.minimise(Affine(fraction.top).add(-target, fraction.bottom));
+    const LpResult result =
+        lp.minimise(Affine(fraction.top).add(-target, fraction.bottom),
+                    {.slack = bottom_range.lo > 0 ? accuracy * bottom_range.lo : 0});
     lp.meter().count(Count::kProbes);
     if (result.status == LpStatus::kInfeasible) return kInf;
     if (result.status == LpStatus::kFailed) break;

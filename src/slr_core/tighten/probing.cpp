@@ -5,6 +5,7 @@ namespace {
 
 // Shares of the range.
 constexpr double kNear = 0.05;
+constexpr double kSlack = 0.03;  // that a probe's bound may fall short by
 constexpr double kAccuracy = 0.01;
 
 constexpr int kCutsPerProbe = 2;
@@ -36,7 +37,7 @@ bool Prober::probe(const Probe& end) {
   lp_.meter().count(Count::kProbes);
   const LpResult result =
       lp_.minimise(Affine::of({{column, sign}}),
-                   {.slack = kAccuracy * width,
+                   {.slack = kSlack * width,
                     .separations = kCutsPerProbe,
                     .hopeless = width > 0 && !end.positive ? range.lo + kAccuracy * width : -kInf});
   const bool zero =

@@ -8,6 +8,7 @@ namespace {
 constexpr int kProbesPerUpdate = 3;  // new rows help the next probes, but cost a factorisation
 constexpr double kWorkWorthSharing = 5e5;     // about half a millisecond
 constexpr std::size_t kMostCandidates = 200;  // for the next probe
+constexpr int kFewVariables = 8;              // so few may be probed themselves
 constexpr double kRatioAccuracy = 0.05;       // of the spread of the values seen
 
 }  // namespace
@@ -15,7 +16,10 @@ constexpr double kRatioAccuracy = 0.05;       // of the spread of the values see
 RangeTightener::RangeTightener(RelaxedLp& relaxed, Workspace workspace)
     : relaxed_(relaxed),
       workspace_(workspace),
-      prober_(relaxed.lp(), relaxed.reducer(), workspace.model.region->variables) {}
+      prober_(relaxed.lp(), relaxed.reducer(),
+              workspace.model.region->variables <= kFewVariables
+                  ? 0
+                  : workspace.model.region->variables) {}
 
 ProbePlan RangeTightener::plan(Stage stage, bool deep) {
   ProbePlan result{stage, deep};

@@ -26,6 +26,7 @@ constexpr int kExploredPoints = 3;
 // The proof starts once the search has cost this share of a usual proof. It may then take so many
 // usual proofs, and this share of the search's work.
 constexpr double kPatience = 0.4;
+constexpr double kLeastSearch = 5e6;  // work, before even a try without products
 constexpr double kGrant = 3;
 constexpr double kShare = 0.5;
 
@@ -83,7 +84,8 @@ class Proof final : public SecondOrderProof {
     const double ratios = model.ratio_count();
     const double searched = meter_.work() - spent_;
     // Without products, the first try costs little more than forming the matrix.
-    if (at_once_ || (!now_ && searched > 3e6 + order * order * (ratios + order))) return true;
+    if (at_once_ || (has_new_point() && searched > kLeastSearch + order * order * (ratios + order)))
+      return true;
     const double usual = kUsualChecks * kIterationsPerCheck *
                              ProductSearch::work_per_iteration(
                                  order + 30, std::min({ratios + 20, order / 2, 48.0})) +
