@@ -29,7 +29,7 @@ def generate(variant, seed):
     if variant == "few":  # summed cuts on the box of x, whose ends are probed
         p, m, n = rng.integers(12, 16), rng.integers(5, 12), rng.integers(2, 5)
     elif variant == "mild":  # slow enough for the proof to start, and smooth enough for it to end
-        p, n = rng.integers(30, 60), rng.integers(12, 20)
+        p, n = rng.integers(40, 80), rng.integers(20, 40)
     A, b = rng.uniform(0.05, 1, (m, n)), rng.uniform(0.5, 2, m)
     C, E = rng.uniform(0, 1, (2, p, n))
     d, f = rng.uniform(0.02, 1, (2, p)) * rng.choice([0.1, 1])
@@ -40,8 +40,8 @@ def generate(variant, seed):
         flipped = rng.choice([-1, 1], p)
         E, f = flipped[:, None] * E, flipped * f
     elif variant == "mild":
-        C, f = C - C.mean(axis=0), np.full(p, 0.5)
-        d = np.zeros(p)
+        d = f = np.full(p, 0.5)
+        others["sense"] = "min"
     elif variant == "box":
         bounds = np.tile([0.0, 0.4], (n, 1)) - rng.choice([0, 0.1], (n, 1))
         C, E = C - 0.5, E - 0.5

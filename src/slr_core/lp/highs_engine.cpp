@@ -1,4 +1,4 @@
-// The only file that includes HiGHS.
+// The engine that HiGHS's simplex method makes, through its C API.
 #include <interfaces/highs_c_api.h>
 
 #include <new>
