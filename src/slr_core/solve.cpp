@@ -111,7 +111,8 @@ class Run {
   void presolve(const Problem& problem, const Trust& trust) {
     const InPhase phase(job_.meter, Phase::kPresolve);
     state_ = {.nodes = state_.nodes, .threads = state_.threads, .stats = state_.stats};
-    Region stated = stated_ ? *std::exchange(stated_, std::nullopt) : stated_region(problem, trust);
+    Region stated = stated_ ? std::move(*stated_) : stated_region(problem, trust);
+    stated_.reset();
     stated.trust = trust;
     set_up_.prepared =
         prepare(std::move(stated), job_.context(),

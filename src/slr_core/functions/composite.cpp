@@ -1,5 +1,7 @@
 #include "functions/composite.hpp"
 
+#include <utility>
+
 #include "numeric/kernel.hpp"
 
 namespace slr {

@@ -72,7 +72,7 @@ double Function::chord(double side, Ranges box, Numbers at, std::span<double> sl
     for (unsigned k = 0; k < count; ++k) point[k] = (mask >> k & 1U) != 0 ? box[k].hi : box[k].lo;
     return point;
   };
-  std::array<double, 1U << kFewArguments> values;
+  std::array<double, 1U << unsigned{kFewArguments}> values;
   for (unsigned mask = 0; mask < 1U << count; ++mask) {
     values[mask] = (side * enclose(Numbers(vertex(mask).data(), count))).lo;
     if (!std::isfinite(values[mask])) return -kInf;

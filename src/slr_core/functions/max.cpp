@@ -70,7 +70,7 @@ class Max final : public Function {
 
  private:
   // Adding this leaves a slope so few digits that sums of slopes are exact.
-  static constexpr double kCoarse = 1 << 20;
+  static constexpr double kCoarse = 0x1p20;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "presolve/sign_searches.hpp"
 #include "problem/check.hpp"
 
 namespace slr {
@@ -9,8 +10,7 @@ namespace {
 
 // Beyond this many ratios, one whose interval starts at 0 is not worth an LP.
 constexpr int kFewRatios = 60;
-constexpr int kStepsOut = 6;  // each reaches five times as far
-constexpr int kBisections = 200;
+constexpr int kStepsOut = 6;       // each reaches five times as far
 constexpr int kRoughPricings = 4;  // enough for a point that need not be optimal
 
 // What is known about the least value of a signed denominator.
@@ -18,29 +18,6 @@ struct Least {
   double bound = -kInf;          // 0 if it is within rounding of 0
   std::optional<Point> witness;  // where the value is least, or at any rate negative
 };
-
-// By bisection. Nothing if the function does not change sign by passing through zero.
-std::optional<Point> zero_between(Point a, Point b,
-                                  const std::function<double(const Point&)>& value) {
-  Interval ends{value(a), value(b)};
-  if (ends.lo > ends.hi) {
-    std::swap(a, b);
-    std::swap(ends.lo, ends.hi);
-  }
-  if (!ends.contains(0)) return std::nullopt;
-  const double spread = ends.width();
-  for (int step = 0; step < kBisections && ends.lo < 0 && ends.hi > 0; ++step) {
-    // Every other step interpolates, which is exact for an affine function.
-    const double share = step % 2 == 0 ? -ends.lo / ends.width() : 0.5;
-    Point middle = combine(1 - share, a, share, b);
-    const double found = value(middle);
-    if (std::isnan(found)) return std::nullopt;
-    (found < 0 ? ends.lo : ends.hi) = found;
-    (found < 0 ? a : b) = std::move(middle);
-  }
-  if (std::min(-ends.lo, ends.hi) > kNearZero * spread) return std::nullopt;
-  return -ends.lo < ends.hi ? a : b;
-}
 
 class Classifier {
  public:
@@ -216,37 +193,8 @@ class Classifier {
     return Valuation(problem_, original).form(subject.row, subject.constant).value;
   }
 
-  // The problem of the denominator's least value, without what would cost much and matter little.
-  [[nodiscard]] Problem task_for(const Denominator& denominator, const Subject& subject) const {
-    Problem task = problem_;
-    task.objective = {.linear = subject.row, .constant = subject.constant};
-    task.maximise = denominator.sign < 0;
-    task.aggregate = Aggregate::kSum;
-    task.any_sign = true;
-    task.stated = nullptr;
-    std::erase_if(task.constraints, [](const RatioSum& other) { return other.size() > 0; });
-    std::vector<bool> used(task.atoms.size(), false);
-    const auto use = [&](RowView row) {
-      row.for_each_from(task.variables, [&](int j, double) { used[j - task.variables] = true; });
-    };
-    for (int k = -1; k < task.constraint_count(); ++k) use(task.sum(k).linear);
-    for (int atom = static_cast<int>(used.size()) - 1; atom >= 0; --atom) {
-      Atom& source = task.atoms[atom];
-      const bool restricts =
-          source.function->domain(source.matrix.rows - 1) != Interval{} ||
-          (task.positive_denominators && source.function->traits().denominator >= 0);
-      if (used[atom] || restricts) {
-        for (int k = 0; k < source.matrix.rows; ++k) use(source.matrix.row(k));
-        if (source.partner >= 0) used[source.partner] = true;
-      } else {
-        source = {make_residual({}), {}};
-      }
-    }
-    return task;
-  }
-
   Least least_by_search(const Denominator& denominator, const Subject& id) {
-    Problem task = task_for(denominator, id);
+    Problem task = least_value_task(problem_, id.row, id.constant, denominator.sign);
     const double size =
         std::min(denominator.range.magnitude(), kFar * (denominator.positive.size(inner()) + 1));
     const double eps = kCancelled * (denominator.range.finite() ? size : size / kFar);

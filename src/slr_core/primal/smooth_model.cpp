@@ -1,5 +1,6 @@
 #include "primal/smooth_model.hpp"
 
+#include <ranges>
 #include <set>
 
 namespace slr {
@@ -79,9 +80,9 @@ void SmoothModel::pass_back(int sum, std::span<double> gradient) {
     add(numerator(i));
     add(denominator(i));
   }
-  for (auto atom = needed_[sum].rbegin(); atom != needed_[sum].rend(); ++atom) {
-    const double adjoint = std::exchange(adjoints_[*atom], 0);
-    for (int k = first_argument_[*atom]; k < first_argument_[*atom + 1]; ++k) {
+  for (const int atom : std::views::reverse(needed_[sum])) {
+    const double adjoint = std::exchange(adjoints_[atom], 0);
+    for (int k = first_argument_[atom]; k < first_argument_[atom + 1]; ++k) {
       const double slope = atom_gradients_[k];
       gradient[k] = adjoint * (std::isinf(slope) ? std::copysign(kSteepest, slope) : slope);
       add(k);

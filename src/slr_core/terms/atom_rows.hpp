@@ -67,6 +67,7 @@ class AtomRows final : public Part {
   };
 
   void add_item(int atom, int column, int first, int count, Pressure possible, Pressure likely);
+  [[noreturn]] void refuse_curvature(int atom) const;
   void tie_to_partner(const Atom& residual, int column);
   // Narrows each residual by an LP on the secants of its squares.
   void bound_residuals();

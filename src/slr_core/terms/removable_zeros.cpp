@@ -93,7 +93,7 @@ void RemovableZeros::propagate() {
     // width.
     const Interval whole = hull(lp_.box()[item.variable], Interval::at(item.zero));
     Interval values{kInf, -kInf};
-    int signs = 0;
+    Interval divisors{kInf, -kInf};
     for (const double end : {whole.lo, whole.hi}) {
       double reach = std::isfinite(end) ? end - item.zero : std::copysign(kFar, end);
       double from = end;
@@ -101,14 +101,15 @@ void RemovableZeros::propagate() {
         const double to = item.zero + (piece + 1 < kPieces ? reach *= kShrink : 0);
         const auto [top, bottom] = jets(item, hull(Interval::at(from), Interval::at(to)));
         const Interval divisor = item.twice ? bottom.second : bottom.first;
-        signs |= divisor.lo >= 0 ? 1 : 2;
-        values = hull(values, sign_of(divisor) == 0 || divisor.magnitude() == 0
+        divisors = hull(divisors, divisor);
+        values = hull(values, divisor.magnitude() == 0
                                   ? Interval{}
                                   : (item.twice ? top.second : top.first) / divisor);
         from = to;
       }
     }
-    if (signs != 3 && !values.empty()) lp_.box().narrow(item.column, without_vast_ends(values));
+    if (!values.empty() && sign_of(divisors) != 0)
+      lp_.box().narrow(item.column, without_vast_ends(values));
   }
 }
 

@@ -1,0 +1,178 @@
+// From a problem's rows, bounds and atoms to its region.
+#include <map>
+
+#include "numeric/propagate.hpp"
+#include "presolve/aggregation.hpp"
+#include "presolve/big_m.hpp"
+#include "presolve/ranges.hpp"
+#include "presolve/region.hpp"
+#include "presolve/split_variables.hpp"
+
+namespace slr {
+namespace {
+
+// The row's only nonzero; column -1 if it has none, and -2 if it has several.
+Term only_entry(RowView row) {
+  Term found{-1, 0};
+  for (int k = 0; k < row.size; ++k) {
+    if (row.values[k] == 0) continue;
+    if (found.column >= 0) return {-2, 0};
+    found = {row.dense() ? k : row.columns[k], row.values[k]};
+  }
+  return found;
+}
+
+// Adds row . x + constant in `bounds`, whose finite ends are 0.
+void add_stated_row(Region& region, RowView row, double constant, Interval bounds) {
+  const auto [column, coefficient] = only_entry(row);
+  if (column == -1) {
+    region.empty |= !bounds.contains(constant);
+  } else if (column == -2) {
+    const double leeway = is_big_m(row, *region.problem) ? 0 : region.leeway(constant);
+    region.rows.push_back({{{{1, row, constant, std::abs(constant) + leeway}}, {}}, bounds});
+  } else {
+    const double root = -constant / coefficient;
+    const bool exact = std::fma(root, coefficient, constant) == 0;
+    // An integer that misses the row by no more than the data's rounding still counts.
+    const Interval near = Interval::around(
+        root, kCoefficientError * ((exact ? 0 : std::abs(root)) + region.leeway(root)));
+    const Interval allowed = near + (coefficient > 0 ? bounds : -bounds);
+    Interval& range = region.box[column];
+    // A conflict within the rounding of the data is none: the bound that came first stands.
+    const double nearest = range.clamp(root);
+    const bool forgiven = intersect(range, allowed).empty() && !range.empty() &&
+                          std::abs(nearest - root) <= 2 * kPointRounding * std::abs(root);
+    range = forgiven ? Interval::at(nearest) : intersect(range, allowed);
+  }
+}
+
+void add_stated_rows(Region& region) {
+  const Problem& problem = *region.problem;
+  const auto add_linear = [&](RowView row, double constant, Interval bounds) {
+    bool linear = true;
+    row.for_each_from(region.variables, [&](int, double) { linear = false; });
+    if (linear) add_stated_row(region, row, constant, bounds);
+  };
+  const auto add_all = [&](const MatrixView& matrix, const double* constants, double sign,
+                           Interval bounds) {
+    for (int i = 0; i < matrix.rows; ++i) add_linear(matrix.row(i), sign * constants[i], bounds);
+  };
+  add_all(problem.inequalities, problem.inequality_sides, -1, Interval::at_most(0));
+  add_all(problem.equalities, problem.equality_sides, -1, Interval::at(0));
+  for (const Atom& atom : problem.atoms) {
+    for (int k = 0; k < atom.matrix.rows; ++k) {
+      const Interval domain = atom.domain(k, problem.positive_denominators);
+      if (domain != Interval{}) add_linear(atom.matrix.row(k), atom.offset[k], domain);
+    }
+  }
+  for (int k = -1; problem.positive_denominators && k < problem.constraint_count(); ++k) {
+    const RatioSum& sum = problem.sum(k);
+    add_all(sum.denominators, sum.denominator_constants, 1, Interval::at_least(0));
+  }
+}
+
+bool are_opposite(const Piece& a, const Piece& b) {
+  bool opposite = a.constant == -b.constant;
+  a.row.for_each([&](int j, double value) { opposite = opposite && b.row.at(j) == -value; });
+  b.row.for_each([&](int j, double value) { opposite = opposite && a.row.at(j) == -value; });
+  return opposite;
+}
+
+// Turns each pair of opposite inequalities into the equality that it spells.
+void join_opposite_rows(Region& region) {
+  std::map<std::pair<double, double>, std::size_t> seen;
+  std::vector<Constraint> rows;
+  for (Constraint& row : region.rows) {
+    const Piece& piece = row.expression.pieces.front();
+    double digest = 0;
+    for (int k = 0, used = 0; k < piece.row.size && used < 32; ++k) {
+      digest += piece.row.values[k] * std::sqrt(2 + (piece.row.dense() ? k : piece.row.columns[k]));
+      used += piece.row.values[k] != 0 ? 1 : 0;
+    }
+    const auto twin = seen.find({-piece.constant, -digest});
+    if (twin != seen.end() && are_opposite(piece, rows[twin->second].expression.pieces.front())) {
+      rows[twin->second].bounds = intersect(rows[twin->second].bounds, -row.bounds);
+    } else {
+      seen[{piece.constant, digest}] = rows.size();
+      rows.push_back(std::move(row));
+    }
+  }
+  region.rows = std::move(rows);
+}
+
+void shift_to_origin(Region& region) {
+  for (int j = 0; j < region.variables; ++j) {
+    const double nearest = region.box[j].clamp(0);
+    if (nearest == 0) continue;
+    region.origin.push_back({j, nearest});
+    region.box[j] = region.box[j] - nearest;
+  }
+  for (auto& [j, range] : region.waived) range = range - entry(region.origin, j);
+  for (Constraint& row : region.rows) {
+    Piece& piece = row.expression.pieces.front();
+    const AccurateSum constant = accurate_dot(piece.row, region.origin, piece.constant);
+    // Rows keep the uncertainty of their data, so that rounding there proves no infeasibility.
+    piece.constant_size +=
+        0.25 * constant.size() + std::abs(constant.value()) - std::abs(piece.constant);
+    piece.constant = constant.value();
+  }
+}
+
+void add_atoms(Region& region) {
+  if (const auto fewer = aggregate_atoms(*region.problem, region.box)) {
+    region.problem = fewer.get();
+    region.storage.push_back(fewer);
+  }
+  shift_to_origin(region);
+  for (int index = 0; const Atom& atom : region.problem->atoms) {
+    std::vector<Affine>& arguments = region.atom_arguments.emplace_back();
+    for (int k = 0; k < atom.matrix.rows; ++k)
+      arguments.push_back(region.shifted(atom.matrix.row(k), atom.offset[k]));
+    region.box.emplace_back();
+    region.enclose_atom(index++);
+  }
+}
+
+}  // namespace
+
+Region stated_region(const Problem& problem, Trust trust) {
+  Region region{.problem = &problem, .variables = problem.variables, .trust = std::move(trust)};
+  region.box.reserve(problem.columns());
+  for (int j = 0; j < problem.variables; ++j)
+    region.box.push_back({problem.lower[j], problem.upper[j]});
+  add_stated_rows(region);
+  join_opposite_rows(region);
+  return region;
+}
+
+Region presolve_region(Region region, LpContext context) {
+  std::vector<Narrowing> caps;
+  for (int j = 0; j < region.variables; ++j) {
+    if (region.problem->is_integer(j)) {
+      region.integers.push_back(j);
+      region.box[j] = integers_in(region.box[j]);
+    }
+    const Interval range = region.box[j];
+    region.empty |= range.empty();
+    if ((std::isfinite(range.lo) && range.lo != 0) || (std::isfinite(range.hi) && range.hi != 0))
+      caps.push_back({j, range});
+  }
+  if (!region.empty) find_ranges(region, context);
+  if (!region.empty && !region.bounded() && join_split_variables(region))
+    find_ranges(region, context);
+  if (region.empty) return region;
+  for (const SplitVariable& split : region.splits)
+    region.capped_columns.insert(region.capped_columns.end(), {split.first, split.second});
+  for (const auto& [j, range] : caps) {
+    const auto is_idle = [&](double end, double found) {
+      return end == 0 || std::abs(end) > kLoose * region.box[j].magnitude() || std::isinf(found) ||
+             std::isinf(end);
+    };
+    if (!is_idle(range.lo, region.box[j].lo) || !is_idle(range.hi, region.box[j].hi))
+      region.capped_columns.push_back(j);
+  }
+  add_atoms(region);
+  return region;
+}
+
+}  // namespace slr
