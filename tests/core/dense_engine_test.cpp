@@ -242,7 +242,7 @@ TEST_CASE("HiGHS takes over an LP that grows large and sparse") {
     engine->set_costs(std::vector(size, -1.0));
     engine->run(Simplex::kDual, Meter(), answer);
     CHECK(answer.by_kernel == (size < kCount));
-    CHECK(std::reduce(answer.primal.begin(), answer.primal.end()) == doctest::Approx(size / 2));
+    CHECK(std::reduce(answer.primal.begin(), answer.primal.end()) == doctest::Approx(size / 2.0));
   }
 }
 

@@ -1,8 +1,10 @@
 #include <doctest/doctest.h>
 
+#include <numeric>
 #include <random>
 
 #include "numeric/box.hpp"
+#include "numeric/float_product.hpp"
 #include "numeric/kernel.hpp"
 #include "numeric/propagate.hpp"
 
@@ -85,6 +87,24 @@ TEST_CASE("propagation narrows outwards, bounds one open end, and finds an empty
   CHECK(box[1].hi == doctest::Approx(1.0 / 3).epsilon(1e-13));
   box[1].lo = 0.3;
   CHECK_FALSE(propagate(sum, Interval::at_most(1.8), box, narrow));
+}
+
+TEST_CASE("a product of floats is exact on small integers, in every shape") {
+  for (const auto [rows, inner, columns] :
+       {ProductShape{3, 2, 9}, {16, 1, 4}, {37, 5, 6}, {20, 3, 2}}) {
+    std::vector<float> left(rows * inner);
+    std::vector<float> right(inner * columns);
+    std::vector<float> result(rows * columns, -1);
+    std::iota(left.begin(), left.end(), -20.0F);
+    std::iota(right.begin(), right.end(), -5.0F);
+    multiply(left.data(), right.data(), {rows, inner, columns}, result.data());
+    for (int at = 0; at < rows * columns; ++at) {
+      float sum = 0;
+      for (int k = 0; k < inner; ++k)
+        sum += left[k * rows + at % rows] * right[at / rows * inner + k];
+      REQUIRE(result[at] == sum);
+    }
+  }
 }
 
 }  // namespace

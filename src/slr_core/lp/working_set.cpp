@@ -194,11 +194,11 @@ void WorkingSet::load_columns(std::span<const int> columns) {
   std::partial_sum(lines.starts.begin(), lines.starts.end(), lines.starts.begin());
   lines.indices.resize(by_rows_.size());
   lines.values.resize(by_rows_.size());
-  for (auto entry = by_rows_.rbegin(); entry != by_rows_.rend(); ++entry) {
-    const int at = --lines.starts[entry->column];
-    lines.indices[at] = entry->row;
-    lines.values[at] = entry->value;
-  }
+  std::for_each(by_rows_.rbegin(), by_rows_.rend(), [&](const Entry& entry) {
+    const int at = --lines.starts[entry.column];
+    lines.indices[at] = entry.row;
+    lines.values[at] = entry.value;
+  });
   engine_->add_columns(lines);
   costs_.clear();
   edited_ = true;

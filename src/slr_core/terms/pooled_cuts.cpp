@@ -6,7 +6,7 @@ namespace slr {
 namespace {
 
 constexpr double kRefit = 0.97;      // of the width of S, below which its roots are found again
-constexpr double kWorthACut = 0.15;  // of the relaxation's own error, during a probe
+constexpr double kWorthACut = 0.05;  // of the relaxation's own error, during a probe
 constexpr double kImbalance = 1.5;   // the factor in r + k that calls for a new shift
 
 // The width of S is about D width(r) + (r + k) width(D), and the error its square over r + k.

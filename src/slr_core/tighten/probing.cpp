@@ -9,6 +9,7 @@ constexpr double kSlack = 0.03;  // that a probe's bound may fall short by
 constexpr double kAccuracy = 0.01;
 
 constexpr int kCutsPerProbe = 2;
+constexpr int kMostCutsPerProbe = 10;
 
 }  // namespace
 
@@ -38,7 +39,7 @@ bool Prober::probe(const Probe& end) {
   const LpResult result =
       lp_.minimise(Affine::of({{column, sign}}),
                    {.slack = kSlack * width,
-                    .separations = kCutsPerProbe,
+                    .separations = thorough_ ? kMostCutsPerProbe : kCutsPerProbe,
                     .hopeless = width > 0 && !end.positive ? range.lo + kAccuracy * width : -kInf});
   const bool zero =
       end.positive && range.hi >= 0 && result.is_at_least_zero(lp_.data().typical_size(column));

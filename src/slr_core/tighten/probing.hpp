@@ -22,6 +22,9 @@ class Prober {
   // For a column whose meaning has changed.
   void forget(int column) { seen_[column - first_column_] = {kInf, -kInf}; }
 
+  // From now on, each probe of pooled cuts gets all the cuts that it can use.
+  void be_thorough() { thorough_ = true; }
+
   // From the last LP's point, as a share of the column's range.
   [[nodiscard]] double distance_to(const Probe& end) const;
   // Narrows the end. Says whether the LP has a new point.
@@ -31,6 +34,7 @@ class Prober {
   LinearProgram& lp_;
   Reducer& reducer_;
   int first_column_;
+  bool thorough_ = false;
   std::vector<Interval> seen_;  // by column, from the first
 };
 

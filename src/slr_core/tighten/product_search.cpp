@@ -4,6 +4,8 @@
 #include <Eigen/QR>
 #include <random>
 
+#include "numeric/float_product.hpp"
+
 namespace slr {
 namespace {
 
@@ -14,13 +16,22 @@ constexpr float kPenalty = 2;  // times the size of Q over that of X
 constexpr int kFirstRank = 16;
 constexpr int kSpareVectors = 4;  // beyond the positive eigenvalues
 constexpr int kGrowth = 2;        // of the rank in an iteration: the first ones overshoot
-constexpr Eigen::Index kMostRank = 72;
+constexpr Eigen::Index kMostRank = 52;
 
 Matrix from_lines(const DenseMatrix& source) {
   Matrix result(source.lines(), source.width());
   for (int i = 0; i < source.lines(); ++i) {
     for (int j = 0; j < source.width(); ++j) result(i, j) = static_cast<float>(source[i][j]);
   }
+  return result;
+}
+
+Matrix times(const Matrix& left, const Matrix& right) {
+  Matrix result(left.rows(), right.cols());
+  multiply(left.data(), right.data(),
+           {static_cast<int>(left.rows()), static_cast<int>(left.cols()),
+            static_cast<int>(right.cols())},
+           result.data());
   return result;
 }
 
@@ -36,8 +47,8 @@ Matrix columns_of(const Eigen::HouseholderQR<Matrix>& factors, Eigen::Index coun
 // Y = G X G' and N are complementary, so one matrix holds both: Y - N / penalty.
 struct ProductSearch::State {
   void project(Matrix& columns) const {
-    const Matrix outside = complement.transpose() * columns;
-    columns.noalias() -= complement * outside;
+    const Matrix outside = times(complement.transpose(), columns);
+    columns -= times(complement, outside);
   }
 
   [[nodiscard]] bool is_unused(Eigen::Index i, Eigen::Index j) const {
@@ -83,8 +94,8 @@ void ProductSearch::pose(const DenseMatrix& constraints, const DenseMatrix& quad
   state.complement = basis.rightCols(count - order);
   Matrix inverse = state.range.transpose();
   factors.matrixQR().topRows(order).triangularView<Eigen::Upper>().solveInPlace(inverse);
-  const Matrix half = from_lines(quadratic) * inverse;
-  state.costs.noalias() = inverse.transpose() * half;
+  const Matrix half = times(from_lines(quadratic), inverse);
+  state.costs = times(inverse.transpose(), half);
   if (state.penalty == 0) state.penalty = kPenalty * state.costs.norm() / state.joint.norm();
   state.costs /= state.penalty;
 
@@ -114,10 +125,10 @@ double ProductSearch::iterate() {
   state.target = 2 * clamped - state.joint - state.costs;
 
   // The positive part of the target, within the range of G.
-  Matrix basis = state.range;
+  Matrix basis;
   Matrix images;
   if (2 * rank < state.range.cols()) {
-    Matrix residuals = state.target * state.vectors;
+    Matrix residuals = times(state.target, state.vectors);
     images.resize(count, 2 * rank);
     images.leftCols(rank) = residuals;
     state.project(residuals);
@@ -126,21 +137,21 @@ double ProductSearch::iterate() {
     residuals = columns_of(Eigen::HouseholderQR<Matrix>(basis), 2 * rank).rightCols(rank);
     state.project(residuals);
     basis.rightCols(rank) = residuals;
-    const Matrix more = state.target * residuals;
-    images.rightCols(rank) = more;
+    images.rightCols(rank) = times(state.target, residuals);
   } else {
-    images.noalias() = state.target * basis;
+    basis = state.range;
+    images = times(state.target, basis);
   }
-  const Matrix small = basis.transpose() * images;
+  const Matrix small = times(basis.transpose(), images);
   const Eigen::SelfAdjointEigenSolver<Matrix> eigen(small);
   const Eigen::Index positive = (eigen.eigenvalues().array() > 0).count();
-  const Eigen::Index kept =
-      std::min({positive + kSpareVectors, small.rows(),
-                2 * rank < state.range.cols() ? rank + kGrowth : kMostRank, kMostRank});
-  const Matrix mixing = eigen.eigenvectors().rightCols(kept);
-  state.vectors.noalias() = basis * mixing;
+  const bool partial = small.rows() < state.range.cols();
+  const Eigen::Index most =
+      partial ? std::min<Eigen::Index>(rank + kGrowth, kMostRank) : small.rows();
+  const Eigen::Index kept = std::min({positive + kSpareVectors, small.rows(), most});
+  state.vectors = times(basis, eigen.eigenvectors().rightCols(kept));
   const Matrix weighted = state.vectors * eigen.eigenvalues().tail(kept).cwiseMax(0).asDiagonal();
-  state.target.noalias() = weighted * state.vectors.transpose();
+  state.target = times(weighted, state.vectors.transpose());
 
   state.joint += kRelaxation * (state.target - clamped);
   return work_per_iteration(static_cast<double>(count), static_cast<double>(small.rows()) / 2);
@@ -162,7 +173,7 @@ DenseMatrix ProductSearch::multipliers() const {
 }
 
 double ProductSearch::work_per_iteration(double constraints, double rank) {
-  return 1e4 + constraints * constraints * (3 + 0.35 * rank) +
+  return 1e4 + constraints * constraints * (3 + 0.2 * rank) +
          rank * rank * (1.5 * constraints + 15 * rank);
 }
 

@@ -50,6 +50,7 @@ void RangeTightener::find_first_ranges() {
 }
 
 bool RangeTightener::probe_round(const Diagnosis* diagnosis, bool deep) {
+  if (deep) prober_.be_thorough();
   prober_.start_round();
   if (diagnosis != nullptr) prober_.note_point();
   advance_proof();
@@ -99,6 +100,7 @@ void RangeTightener::run_shared(const std::vector<Probe>& probes) {
 std::optional<std::vector<Narrowing>> RangeTightener::assist(const Node& node,
                                                              std::span<const Probe> probes) {
   relaxed_.load(node);
+  prober_.be_thorough();
   prober_.start_round();
   if (relaxed_.update()) run({probes.begin(), probes.end()});
   if (relaxed_.box().empty()) return std::nullopt;

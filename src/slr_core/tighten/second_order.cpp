@@ -14,7 +14,8 @@ constexpr double kMostEntries = 1e7;  // ratios times variables
 // the fence something, and the second lets multipliers that are only nearly right pass the check.
 constexpr double kSlopeReserve = 0.2;
 constexpr double kCurvatureReserve = 0.1;
-constexpr double kReserveDecay = 0.7;  // of the second, in each round
+constexpr double kTightReserve = 1.5;  // times the second, in a round that tries to finish
+constexpr double kReserveDecay = 0.5;  // of the second, in each pair of rounds
 
 constexpr int kIterationsPerCheck = 20;
 constexpr int kMostChecks = 15;    // in a round
@@ -42,7 +43,7 @@ struct Centred {
   FencedRegion region;
   double reach = kInf;
   Factors factors;
-  std::optional<ProductSearch> search;
+  std::unique_ptr<ProductSearch> search;
   std::optional<ConvexMinorant> minorant;  // the round's best
   double minorant_bound = -kInf;
   int round = 0;  // the first two use no products
@@ -110,7 +111,7 @@ class Proof final : public SecondOrderProof {
   void centre() {
     workspace_.heuristics.improve();
     if (least_.empty()) list_terms();
-    now_.emplace(terms_, incumbent_.best(), workspace_.lp);
+    now_ = std::make_unique<Centred>(terms_, incumbent_.best(), workspace_.lp);
     meter_.charge(30.0 * terms_.ratio_count() * now_->expansion.dimension());
     prepare_round();
   }
@@ -201,8 +202,9 @@ class Proof final : public SecondOrderProof {
     for (int k = 0; const LinearForm& form : now.factors.forms)
       std::copy_n(form.entries.begin(), order, constraints[k++]);
 
-    const double reserve =
-        kCurvatureReserve * expansion.curvature() * std::pow(kReserveDecay, now.round - 2);
+    const int pairs = now.round / 2 - 1;
+    const double reserve = kCurvatureReserve * expansion.curvature() *
+                           (is_tight_round() ? kTightReserve : 1) * std::pow(kReserveDecay, pairs);
     const Aligned& unit = expansion.unit().entries;
     const Aligned& centre = expansion.centre();
     // The distance from the centre is |z - centre w|, without t.
@@ -218,7 +220,7 @@ class Proof final : public SecondOrderProof {
         matrix[j][k] += (linear[j] * unit[k] + linear[k] * unit[j]) / 2;
       if (j + 1 < order) matrix[j][j] -= reserve;
     }
-    if (!now.search) now.search.emplace(slacks(), now.factors.contacts);
+    if (!now.search) now.search = std::make_unique<ProductSearch>(slacks(), now.factors.contacts);
     now.search->pose(constraints, matrix, is_tight_round());
     meter_.charge(0.6 * std::pow(constraints.lines(), 3));
   }
@@ -293,7 +295,7 @@ class Proof final : public SecondOrderProof {
   bool at_once_;
   Model terms_;
   std::vector<double> least_;  // by term, over the points that may beat the cutoff
-  std::optional<Centred> now_;
+  std::unique_ptr<Centred> now_;
   double spent_ = 0;
 };
 
