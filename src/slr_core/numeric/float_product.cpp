@@ -14,10 +14,12 @@ using Floats [[gnu::vector_size(sizeof(Lanes))]] = float;
 using Floats = float;
 #endif
 
+constexpr std::size_t kFloatSize = sizeof(float);
+
 // A block of the result that stays in registers.
 template <class Number, int kHigh, int kWide>
 void multiply_block(const float* left, const float* right, ProductShape shape, float* result) {
-  constexpr std::ptrdiff_t kStep = sizeof(Number) / sizeof(float);
+  constexpr std::ptrdiff_t kStep = sizeof(Number) / kFloatSize;
   Number sums[kWide][kHigh] = {};
   for (std::ptrdiff_t k = 0; k < shape.inner; ++k) {
 #pragma GCC unroll 2
@@ -41,7 +43,7 @@ void multiply_block(const float* left, const float* right, ProductShape shape, f
 // The last blocks overlap those before them. False if not even one fits.
 template <class Number, int kHigh, int kWide>
 bool multiply_by_blocks(const float* left, const float* right, ProductShape shape, float* result) {
-  constexpr int kRows = kHigh * sizeof(Number) / sizeof(float);
+  constexpr int kRows = kHigh * sizeof(Number) / kFloatSize;
   if (shape.rows < kRows || shape.columns < kWide) return false;
   for (int top = 0; top < shape.rows; top += kRows) {
     const int i = std::min(top, shape.rows - kRows);

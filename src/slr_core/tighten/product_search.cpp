@@ -12,7 +12,7 @@ namespace {
 using Matrix = Eigen::MatrixXf;
 
 constexpr float kRelaxation = 1.6F;
-constexpr float kPenalty = 2;  // times the size of Q over that of X
+constexpr float kPenalty = 8;  // times the size of Q over that of X
 constexpr int kFirstRank = 16;
 constexpr int kSpareVectors = 4;  // beyond the positive eigenvalues
 constexpr int kGrowth = 2;        // of the rank in an iteration: the first ones overshoot

@@ -21,6 +21,7 @@ constexpr int kIterationsPerCheck = 20;
 constexpr int kMostChecks = 15;    // in a round
 constexpr int kUsualChecks = 12;   // in a whole proof
 constexpr double kProgress = 0.7;  // what a check must leave of the gap, for the round to go on
+constexpr double kNarrowed = 0.9;  // what a round must leave of the ratios' falls, not to be idle
 constexpr int kIdleRounds = 3;
 constexpr int kExploredPoints = 3;
 
@@ -286,7 +287,7 @@ class Proof final : public SecondOrderProof {
     for (int k = 0; k < kExploredPoints && k < std::ssize(met) && met[k].found(); ++k)
       workspace_.heuristics.explore(met[k].x);
     prepare_round();
-    return after < 0.9 * before;
+    return after < kNarrowed * before;
   }
 
   Workspace workspace_;
