@@ -52,7 +52,8 @@ TEST_CASE_FIXTURE(Fixture, "an entry that the engine drops still counts in the b
 
 const std::array<EngineFactory, 2> kFactories{make_mixed_engine, make_highs_engine};
 
-TEST_CASE_FIXTURE(Fixture, "a loose bound costs the point no digits, and holds where the point reaches it") {
+TEST_CASE_FIXTURE(Fixture,
+                  "a loose bound costs the point no digits, and holds where the point reaches it") {
   for (const EngineFactory& engine : kFactories) {
     for (const double far : {1e8, 1e20, 1e30}) {
       CAPTURE(far);
