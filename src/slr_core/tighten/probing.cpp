@@ -13,11 +13,11 @@ constexpr int kMostCutsPerProbe = 10;
 
 }  // namespace
 
-void Prober::start_round() { seen_.assign(lp_.box().size() - first_column_, {kInf, -kInf}); }
+void Prober::start_round() { seen_.assign(lp_.box().size(), {kInf, -kInf}); }
 
 void Prober::note_point() {
-  for (int j = first_column_; Interval& seen : seen_)
-    seen = hull(seen, Interval::at(lp_.value(j++)));
+  for (int j = first_column_; j < std::ssize(seen_); ++j)
+    seen_[j] = hull(seen_[j], Interval::at(lp_.value(j)));
 }
 
 double Prober::distance_to(const Probe& end) const {
@@ -30,7 +30,7 @@ bool Prober::probe(const Probe& end) {
   const int column = end.column;
   const double sign = end.sign;
   const Interval range = sign * lp_.box()[column];
-  const Interval seen = seen_[column - first_column_];
+  const Interval seen = seen_[column];
   const double nearest = sign > 0 ? seen.lo : -seen.hi;
   const double width = range.finite() ? range.width() : 0;
   if (range.fixed() || nearest - range.lo <= kNear * width) return false;

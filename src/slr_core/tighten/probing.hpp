@@ -11,7 +11,7 @@ namespace slr {
 
 class Prober {
  public:
-  // Probes the columns from `first_column` on.
+  // Remembers the values seen in the columns from `first_column` on. Others are always probed.
   Prober(LinearProgram& lp, Reducer& reducer, int first_column)
       : lp_(lp), reducer_(reducer), first_column_(first_column) {}
 
@@ -20,7 +20,7 @@ class Prober {
   // Records the LP's point. An end that one has come close to is not worth a probe.
   void note_point();
   // For a column whose meaning has changed.
-  void forget(int column) { seen_[column - first_column_] = {kInf, -kInf}; }
+  void forget(int column) { seen_[column] = {kInf, -kInf}; }
 
   // From now on, each probe of pooled cuts gets all the cuts that it can use.
   void be_thorough() { thorough_ = true; }
@@ -35,7 +35,7 @@ class Prober {
   Reducer& reducer_;
   int first_column_;
   bool thorough_ = false;
-  std::vector<Interval> seen_;  // by column, from the first
+  std::vector<Interval> seen_;  // by column
 };
 
 }  // namespace slr
