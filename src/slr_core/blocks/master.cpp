@@ -17,6 +17,7 @@ Master::Master(const Decomposition& blocks, LpContext context)
       engine_(context.make_engine()),
       mixes_(blocks.blocks.size()),
       changes_(blocks.rows.size(), 0.0) {
+  engine_->forget_basis();  // the first solve belongs to HiGHS
   for (const Constraint& row : blocks.rows) {
     double size = 0;
     for (const auto [j, value] : row.expression.terms)

@@ -42,10 +42,10 @@ class MixedEngine final : public Engine {
 
   [[nodiscard]] Basis basis() const override { return current_->basis(); }
   void set_basis(const Basis& basis) override { current_->set_basis(basis); }
-  // The caller doubts the last answer, so the next comes from HiGHS.
+  // For a first solve, or after a doubtful answer: the next comes from HiGHS.
   void forget_basis() override {
     current_->forget_basis();
-    doubted_ = true;
+    cold_ = true;
   }
   void mark() override { current_->mark(); }
   void rewind() override { current_->rewind(); }
@@ -55,8 +55,8 @@ class MixedEngine final : public Engine {
 
   void set_limits(EngineLimits limits) override { limits_ = limits; }
   void run(Simplex simplex, const Meter& meter, EngineAnswer& answer) override {
-    const bool doubted = std::exchange(doubted_, false);
-    if (current_ == &dense_ && doubted) {
+    const bool cold = std::exchange(cold_, false);
+    if (current_ == &dense_ && cold) {
       consult_highs(simplex, meter, answer);
     } else {
       current_->set_limits(limits_);
@@ -99,7 +99,7 @@ class MixedEngine final : public Engine {
   Engine* current_ = &dense_;
   double entries_ = 0;  // roughly
   EngineLimits limits_;
-  bool doubted_ = false;
+  bool cold_ = false;
 };
 
 }  // namespace

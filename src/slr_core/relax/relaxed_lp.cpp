@@ -9,11 +9,21 @@ namespace {
 constexpr int kPropagationPasses = 6;
 constexpr int kRayRounds = 20;
 
+// Its first solve is from scratch, and so belongs to HiGHS.
+LinearProgram make_cold_lp(LpData columns, LpContext context) {
+  const EngineFactory make_cold_engine = [&context] {
+    std::unique_ptr<Engine> engine = context.make_engine();
+    engine->forget_basis();
+    return engine;
+  };
+  return {std::move(columns), {context.meter, make_cold_engine}};
+}
+
 }  // namespace
 
 RelaxedLp::RelaxedLp(const Recipe& recipe, Workspace workspace)
     : workspace_(workspace),
-      lp_(recipe.coordinates().lp_columns(*workspace.model.region), workspace.lp),
+      lp_(make_cold_lp(recipe.coordinates().lp_columns(*workspace.model.region), workspace.lp)),
       reducer_(workspace.model, lp_, recipe.sparse_rows()) {
   const Region& region = *workspace.model.region;
   recipe.coordinates().add_rows_to(lp_, region);
