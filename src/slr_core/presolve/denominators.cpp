@@ -300,8 +300,13 @@ class Classifier {
     Fault fault = id.fault;
     const auto value = [&](const Point& x) { return value_at(id, x); };
     for (const Point& witness : witnesses) region_.respect_waived(witness);
+    // A value that the rows' tolerance could account for shows no sign.
+    const auto shows_sign = [&](const Point& x) {
+      const double size = region_.shifted(id.row, id.constant).size(x);
+      return std::abs(value(x)) > kDistinct * size && is_feasible(x);
+    };
     if (witnesses.size() < 2 || !(value(witnesses[0]) * value(witnesses[1]) < 0) ||
-        !is_feasible(witnesses[0]) || !is_feasible(witnesses[1])) {
+        !std::ranges::all_of(witnesses, shows_sign)) {
       fault.kind = Fault::Kind::kUnsigned;
       return fault;
     }

@@ -295,3 +295,12 @@ def test_a_variable_that_stands_for_a_term_is_filled_in():
     result = solve(lambda x, s, t: 2 * s + t, [0, 0, -inf], [4, inf, inf], rules, "max")
     assert_proven(result, 1.25)
     assert result.x == pytest.approx([1, 0.5, 0.25], abs=5e-3)
+
+
+def test_a_denominator_that_only_rounding_makes_positive_keeps_its_sign():
+    # With z = 1 the rows leave x <= 0.5, where the denominator rises to 0 from below.
+    A = [[2.75, 1e9], [1, 1e9], [1, -1e9], [2.75, -1e9]]
+    b = [1e9 + 2.75, 1e9 + 0.5, 0, 2]
+    ratio = [[0.25, -2.75]], [4], [[1, 0.25]], [-0.75]
+    options = {"linear": [0.75, 0.75], "bounds": [(0, 2), (0, 1)], "integrality": [0, 1]}
+    assert slr.Solver(A, b, *ratio, **options).run().status == "unbounded"
