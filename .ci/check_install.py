@@ -55,6 +55,12 @@ for result in slr.solve_many(solvers):
     assert result.success, result
     assert abs(result.fun - 1.6231834) < 2e-6, result
 
+model.maximize(x.sum() / np.sqrt(x @ np.array([[2, 1], [1, 2]]) @ x + 1))
+model.add(x.sum() <= 1, name="budget")
+result = model.solve()
+assert abs(result.fun - 2.5**-0.5) < 2e-6, result
+assert abs(result.marginal("budget") - 2.5**-1.5) < 1e-4
+
 # Another package's HiGHS must not serve slr, nor slr's that package.
 OTHER_HIGHS = 'extern "C" void* Highs_create() { __builtin_trap(); }'
 OTHER_FIRST = """

@@ -36,7 +36,12 @@ def read_level_4(path: Path) -> Keywords:
 
 
 def read_level_5(path: Path) -> Keywords:
-    from scipy.io.matlab import loadmat, varmats_from_mat, whosmat
+    from scipy.io.matlab import loadmat, whosmat
+
+    try:
+        from scipy.io.matlab import varmats_from_mat
+    except ImportError:  # older versions do not export it
+        from scipy.io.matlab._mio5 import varmats_from_mat
 
     workspace.limit_memory(path.stat().st_size)
     budget = limits.Budget()

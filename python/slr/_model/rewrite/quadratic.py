@@ -67,7 +67,7 @@ class _Terms(NamedTuple):
         ends = np.concatenate([anchors[self.left.owners], anchors[self.right.owners]])
         others = np.concatenate([self.left.columns, self.right.columns])
         links = csr_array((np.ones(ends.size), (ends, others)), shape=(self.sums.size,) * 2)
-        labels = connected_components(links, directed=False)[1].astype(np.int64)
+        labels = _components(links)
         return labels[anchors], labels
 
 
@@ -95,6 +95,13 @@ def quadratics(graph: SignedGraph, rows: Rows) -> Rows:
     sources[rows.owners[at]] = graph.sources[rows.columns[at]]
     graph.attribute(result, sources)
     return result
+
+
+def _components(links: csr_array) -> Indices:
+    # Older versions of SciPy return nonsense for 64-bit indices.
+    indices, starts = links.indices.astype(np.int32), links.indptr.astype(np.int32)
+    narrow = csr_array((links.data, indices, starts), shape=links.shape)
+    return connected_components(narrow, directed=False)[1].astype(np.int64)
 
 
 def _to_gather(graph: SignedGraph, rows: Rows, is_square: Mask, is_product: Mask) -> Indices:
@@ -149,7 +156,7 @@ def _gathered(graph: SignedGraph, terms: _Terms, size: int) -> tuple[Rows, Indic
     shifted = variables.with_constant(-centre)
     reach = np.maximum(np.abs(lower - centre), np.abs(upper - centre))
 
-    labels = connected_components(csr_array(matrix + matrix.T != 0), directed=False)[1]
+    labels = _components(csr_array(matrix + matrix.T != 0))
     counts, order = np.bincount(labels), labels.argsort(kind="stable")
     ordered = matrix[order][:, order]
     parts, owners = [_affine_part(terms, centre, size)], [np.arange(size)]
