@@ -84,7 +84,9 @@ class Proof final : public SecondOrderProof {
     const Model& model = workspace_.model;
     const double order = model.region->variables + 1;
     const double ratios = model.ratio_count();
-    const double searched = meter_.work() - spent_;
+    // Other threads have taken their share of the probes.
+    const double threads = workspace_.team == nullptr ? 1 : workspace_.options.threads;
+    const double searched = threads * (meter_.work() - spent_);
     // Without products, the first try costs little more than forming the matrix.
     if (at_once_ || (has_new_point() && searched > kLeastSearch + order * order * (ratios + order)))
       return true;
