@@ -76,7 +76,7 @@ _RATIO_COUNTS = {
     "wide {} 20 500 max": (3, 6, 12, 25, 50),
 }
 
-# With these caps and seeds, the suites of the benchmarks page take about 20 minutes together.
+# With these caps and seeds, the suites of the benchmarks page take about 15 minutes together.
 SUITES = {
     "standard": Suite(
         "Linear ratios, the papers' families",
@@ -90,8 +90,8 @@ SUITES = {
         dict.fromkeys(["slr", "release", "scip"], Entry(1)),
         terms={"calls": 21},
     ),
-    "formulas": Suite("Nested formulas", list(FORMULAS), _beside_scip(10, 10)),
-    "structure": Suite("Blocks and integers", list(STRUCTURE), _beside_scip(10, 10)),
+    "formulas": Suite("Nested formulas", list(FORMULAS), _beside_scip(10, 5)),
+    "structure": Suite("Blocks and integers", list(STRUCTURE), _beside_scip(10, 5)),
     "binary": Suite(
         "Hard 0-1 families",
         [
@@ -100,13 +100,13 @@ SUITES = {
             "sparse_assortment 100 2 20",
             "quick_commerce 100 50",
         ],
-        _beside_scip(20, 5),
+        _beside_scip(20, 3),
     ),
     "public": Suite(
-        "Public instances", [], {**_beside_scip(10, 3), "release": Entry(10)}, files="*.npz"
+        "Public instances", [], {**_beside_scip(10, 1), "release": Entry(10)}, files="*.npz"
     ),
-    "hard": Suite("Hard public instances", [], _beside_scip(10, 5), files="hard/*.npz"),
-    "nl": Suite("MINLPLib models with a division", [], _beside_scip(3, 3), files="nl/*.nl"),
+    "hard": Suite("Hard public instances", [], _beside_scip(10, 10), files="hard/*.npz"),
+    "nl": Suite("MINLPLib models with a division", [], _beside_scip(1, 1), files="nl/*.nl"),
     "quadratic": Suite(
         "Quadratic ratios",
         [*(f"concave-convex 3 {n}" for n in (10, 50, 200)), "portfolio 400"],
@@ -115,7 +115,7 @@ SUITES = {
     "ratios": Suite(
         "Time against the number of ratios",
         [size.format(p) for size, counts in _RATIO_COUNTS.items() for p in counts],
-        _beside_scip(5, 5),
+        _beside_scip(2, 2),
         gives_up=True,
     ),
     "many-ratios": Suite(
@@ -137,12 +137,12 @@ SUITES = {
     "transportation": Suite(
         "Transportation",
         [f"transportation 3 300 {sense}" for sense in ("min", "max")],
-        {"slr": Entry(30), "release": Entry(15)},
+        {"slr": Entry(15)},
         shows_memory=True,
     ),
     "threads": Suite(
         "Two threads",
-        ["mixed-sign 20 100 300 min", "small-constants 25 20 100 min"],
+        ["mixed-sign 20 100 300 min", "mixed-sign 30 100 300 min", "common_weights"],
         {"slr": Entry(20)},
         terms={"variants": ("auto", "2-threads")},
     ),
