@@ -12,7 +12,7 @@ import slr
 
 from . import precise
 from .precise import Precise
-from .solving import EPS, FEASIBILITY, show, solve
+from .solving import EPS, FEASIBILITY, judge_refusal, show, solve
 from .vocabulary import MODEL, NUMPY, PRECISE, evaluate
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -141,13 +141,8 @@ def judge(problem, least, true_outcomes, farthest=np.inf, **options):
     show(problem, f"\nis {' or '.join(sorted(true_outcomes))}, and reaches {problem.sign * least}")
     try:
         result = solve(problem.model(), rel_eps=EPS, **options)
-    except slr.DenominatorError as error:
-        check_error(problem, error, true_outcomes)
-        return "denominator error"
     except ValueError as error:
-        if "needs a bound" not in str(error):
-            raise
-        return "needs a bound"
+        return judge_refusal(error, check_error, problem, true_outcomes)
 
     status = str(result.status)
     # A model collects each term's coefficients, which rounds them.

@@ -38,3 +38,13 @@ def solve(problem, eps=EPS, **options):
     result = (problem.solve if isinstance(problem, slr.Model) else problem.run)(eps, **options)
     show(result, f"\nfun={result.fun!r}, bound={result.bound!r}, x =", repr(result.x))
     return result
+
+
+def judge_refusal(error, check_error, problem, true_outcomes):
+    """The outcome of a solve that raised. Any error but these two kinds is a fault."""
+    if isinstance(error, slr.DenominatorError):
+        check_error(problem, error, true_outcomes)
+        return "denominator error"
+    if "needs a bound" not in str(error):
+        raise error
+    return "needs a bound"

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-import slr
-
 from . import oracle, problems
 from .oracle import exact
-from .solving import EPS, FEASIBILITY, ROUNDING, solve
+from .solving import EPS, FEASIBILITY, ROUNDING, judge_refusal, solve
 
 
 def sign_of(problem):
@@ -94,13 +92,8 @@ def judge(problem, least, true_outcomes, rel_eps=0, **options):
     """Solves, and returns the outcome. Any decided one must be among `true_outcomes`."""
     try:
         result = solve(problems.solver(problem), rel_eps=rel_eps, **options)
-    except slr.DenominatorError as error:
-        check_error(problem, error, true_outcomes)
-        return "denominator error"
     except ValueError as error:
-        if "needs a bound" not in str(error):
-            raise
-        return "needs a bound"
+        return judge_refusal(error, check_error, problem, true_outcomes)
     check_result(problem, result, least, EPS, rel_eps)
     status = str(result.status)
     assert status.endswith("_limit") or status in true_outcomes, (
