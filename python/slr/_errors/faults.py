@@ -24,6 +24,8 @@ class DenominatorError(ValueError):
     negative.
     """
 
+    _is_always_zero = False
+
     def __init__(self, message: str, ratio: int, point: Vector | None) -> None:
         super().__init__(message)
         self.ratio = ratio
@@ -80,7 +82,9 @@ def _denominator_error(fault: Fault, problem: Problem, names: Names) -> Denomina
     else:
         subject = f"the denominator in {names.atom(fault['atom'])}"
     if fault["kind"] == "denominator_zero":
-        return DenominatorError(f"{subject} is zero throughout the region", fault["ratio"], point)
+        error = DenominatorError(f"{subject} is zero throughout the region", fault["ratio"], point)
+        error._is_always_zero = True
+        return error
 
     message = f"{subject} takes both signs in the region"
     if point is not None:

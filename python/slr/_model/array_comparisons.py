@@ -3,6 +3,7 @@
 NumPy compares such an array entry by entry, and keeps only the truth value of each outcome. So each
 constraint says True and waits here, and `Model.add` takes them in place of the array of True. That
 array must reach nothing else, so the caller's bytecode has to show that it goes straight to `add`.
+The same goes for a Series of expressions, as in `m.add(frame @ x <= b)`.
 """
 
 from __future__ import annotations
@@ -15,6 +16,8 @@ from types import CodeType, FrameType
 from typing import Any
 
 import numpy as np
+
+from slr._model.axes import axes_of, bare, is_pandas
 
 _NO_OPERATIONS = "EXTENDED_ARG", "KW_NAMES", "NOP", "PUSH_NULL"
 _CALLS = "CALL", "CALL_KW", "CALL_METHOD", "CALL_FUNCTION", "CALL_FUNCTION_KW", "PRECALL"
@@ -52,17 +55,22 @@ def reclaimed(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
     waiting, _WAITING.constraints = _WAITING.constraints, []
     if not waiting:
         return arguments
-    masks = [k for k, one in enumerate(arguments) if type(one) is np.ndarray and one.dtype == bool]
+    masks = [k for k, one in enumerate(arguments) if _is_mask(one)]
     if sum(arguments[k].size for k in masks) != len(waiting):
         return arguments
     found, entries = list(arguments), iter(waiting)
     for k in masks:
         # NumPy went through the entries in the order that its result has in memory.
-        turns = np.empty_like(arguments[k], np.int64)
+        turns = np.empty_like(bare(arguments[k]), np.int64)
         turns.ravel("K")[:] = np.arange(turns.size)
         own = [next(entries) for _ in range(turns.size)]
-        found[k] = type(waiting[0])._joined([own[turn] for turn in turns.flat], turns.shape)
+        ordered = [own[turn] for turn in turns.flat]
+        found[k] = type(waiting[0])._joined(ordered, turns.shape, axes_of(arguments[k]))
     return tuple(found)
+
+
+def _is_mask(value: Any) -> bool:
+    return (type(value) is np.ndarray or is_pandas(value, "Series")) and value.dtype == bool
 
 
 @functools.lru_cache(maxsize=64)

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 from types import FrameType
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,32 @@ def library_function() -> str | None:
             if package != "slr" and name in getattr(sys.modules.get(home), "__all__", ()):
                 return f"{home}.{name}"
     return None
+
+
+def user_frame() -> FrameType:
+    """That of the code that called into the libraries."""
+    outermost = _library_frames()[-1]
+    return outermost.f_back or outermost
+
+
+def outside_pandas(frame: FrameType) -> FrameType:
+    """The caller of the Series' comparison that this frame is a part of, or else itself."""
+    outer = frame
+    names: Any = {}
+    while _module(outer).startswith("pandas.") and outer.f_back:
+        outer, names = outer.f_back, outer.f_locals
+    return outer if getattr(names.get("self"), "ndim", None) == 1 else frame
+
+
+def is_called_by_pandas() -> bool:
+    return _module(_nearest_caller()).startswith("pandas.")
+
+
+def pandas_product() -> Any:
+    """The Series or frame whose `dot` is asking for its other factor as an array, if any."""
+    frame = _nearest_caller()
+    is_product = frame.f_code.co_name == "dot" and _module(frame).startswith("pandas.")
+    return frame.f_locals.get("self") if is_product else None
 
 
 def refusal(reason: str) -> TypeError:
@@ -94,6 +121,13 @@ def _library_frames() -> list[FrameType]:
     while (outer := frames[-1].f_back) and _module(outer).split(".")[0] in _LIBRARIES:
         frames.append(outer)
     return frames
+
+
+def _nearest_caller() -> FrameType:
+    frame = sys._getframe(1)
+    while _module(frame).startswith("slr.") and frame.f_back:
+        frame = frame.f_back
+    return frame
 
 
 def _module(frame: FrameType) -> str:

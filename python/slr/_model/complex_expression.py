@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slr._model import complex_algebra as algebra
+from slr._model.axes import HasLabels
 from slr._model.callers import library_function, note_branch, refusal, wants_one_object
 from slr._model.complex_algebra import parts_of
 from slr._model.constants import is_complex
 from slr._model.elementwise import Operand
 from slr._model.indices import Mask
+from slr._model.labelled import numpy_or_labelled, or_labelled
 from slr._model.numpy_calls import (
     OF_REAL_NUMBERS,
     borrowed_methods,
@@ -24,6 +26,7 @@ from slr._model.numpy_calls import (
     call_ufunc,
     name_of,
 )
+from slr._model.orders import note_conversion
 from slr._model.realness import real_rows
 from slr._model.storage import InPlace
 
@@ -186,15 +189,18 @@ class ComplexExpression(InPlace):
     def __abs__(self) -> Operand:
         return abs(self.real) if self._is_real else np.hypot(self.real, self.imag)
 
+    @or_labelled
     def __add__(self, other: Any) -> ComplexExpression:
         second = self._in_scope(other)
         return ComplexExpression(self.real + second.real, self.imag + second.imag)
 
     __radd__ = __add__
 
+    @or_labelled
     def __sub__(self, other: Any) -> ComplexExpression:
         return self + -self._in_scope(other)
 
+    @or_labelled
     def __rsub__(self, other: Any) -> ComplexExpression:
         return (-self).__add__(other)
 
@@ -207,14 +213,17 @@ class ComplexExpression(InPlace):
     def _needed_parts(self) -> algebra.Parts:
         return self.real, None if self._is_real else self.imag
 
+    @or_labelled
     def __mul__(self, other: Any) -> ComplexExpression:
         return ComplexExpression(*algebra.multiply(*self._factors(other)))
 
     __rmul__ = __mul__
 
+    @or_labelled
     def __matmul__(self, other: Any) -> ComplexExpression:
         return ComplexExpression(*algebra.product(operator.matmul, *self._factors(other)))
 
+    @or_labelled
     def __rmatmul__(self, other: Any) -> ComplexExpression:
         return ComplexExpression(*algebra.product(operator.matmul, *self._factors(other)[::-1]))
 
@@ -222,12 +231,15 @@ class ComplexExpression(InPlace):
         """The same as `np.dot(self, other)`."""
         return np.dot(self, other)
 
+    @or_labelled
     def __truediv__(self, other: Any) -> ComplexExpression:
         return ComplexExpression(*algebra.divide(*self._factors(self._in_scope(other))))
 
+    @or_labelled
     def __rtruediv__(self, other: Any) -> ComplexExpression:
         return self._in_scope(other) / self
 
+    @or_labelled
     def __pow__(self, exponent: Any) -> ComplexExpression:
         base, powers = self._aligned(exponent)
         powers = powers._as_real("an exponent")
@@ -251,6 +263,7 @@ class ComplexExpression(InPlace):
             result = result * result * self if bit == "1" else result * result
         return result
 
+    @or_labelled
     def __rpow__(self, base: Any) -> ComplexExpression:
         return self._in_scope(base) ** self
 
@@ -271,6 +284,7 @@ class ComplexExpression(InPlace):
         note_branch()
         return id(self)
 
+    @or_labelled
     def _compared(self, relation: str, other: Any) -> Any:
         """A complex equality has a first axis more, for the real and the imaginary parts."""
         if relation != "==":
@@ -309,14 +323,17 @@ class ComplexExpression(InPlace):
             raise refusal(f"{self._quoted} is complex. Make one expression of a list with np.stack")
         if is_opaque or not self.shape:
             return np.fromiter([self], object, 1).reshape(())
+        note_conversion(self)
         return self._holder(np.fromiter(self.ravel(), object, self.size).reshape(self.shape))
 
+    @numpy_or_labelled
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if ufunc in _UFUNCS or ufunc.types == [f"{'O' * ufunc.nin}->O"]:
             return call_ufunc(self, ufunc, method, inputs, options)
         role = f"the argument of {name_of(ufunc)}"
         return getattr(ufunc, method)(*(self._real_operand(v, role) for v in inputs), **options)
 
+    @numpy_or_labelled
     def __array_function__(self, function: Callable[..., Any], _: Any, args: Any, kw: Any) -> Any:
         if function not in OF_REAL_NUMBERS:
             return call_function(self, function, args, kw)
@@ -337,6 +354,8 @@ for _name, _method in borrowed_methods().items():
 
 def as_complex(value: Any, owner: Operand) -> ComplexExpression:
     """From anything that can stand in a formula with the real expression `owner`."""
+    if isinstance(value, HasLabels):
+        return as_complex(value.values, owner)
     if isinstance(value, ComplexExpression):
         owner._in_scope(value.real)
         return value
@@ -344,12 +363,15 @@ def as_complex(value: Any, owner: Operand) -> ComplexExpression:
 
 
 def or_complex(method: _Method) -> _Method:
-    """A real expression's operator, which is the complex one if the last operand is complex."""
+    """A real expression's operator, which is the complex or labelled one if the last operand is."""
+    checking = or_labelled(method)
 
     @functools.wraps(method)
     def promoting(self: Operand, *operands: Any) -> Any:
-        if is_complex(operands[-1]):
+        if isinstance(other := operands[-1], (float, int)) or type(other) is type(self):
+            return method(self, *operands)
+        if is_complex(other):
             return getattr(as_complex(self, self), method.__name__)(*operands)
-        return method(self, *operands)
+        return checking(self, *operands)
 
     return cast(_Method, promoting)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from slr._arguments.arrays import Array, as_matrix, as_vector, is_sparse
+from slr._model.axes import HasLabels
 from slr._model.form import dense
 from slr._problem import Matrix
 
@@ -27,6 +28,8 @@ def is_complex(value: Any) -> bool:
         return False
     if hasattr(type(value), "_in_scope"):
         return hasattr(type(value), "_as_real")
+    if isinstance(value, HasLabels):
+        return is_complex(value.values)
     if isinstance(value, list | tuple):
         return any(map(is_complex, value))
     if hasattr(value, "columns"):

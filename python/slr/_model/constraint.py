@@ -10,7 +10,8 @@ import numpy as np
 
 from slr._model.algebra import alternatives
 from slr._model.array_comparisons import hold
-from slr._model.callers import note_branch, refusal
+from slr._model.axes import Axes
+from slr._model.callers import note_branch, outside_pandas, refusal
 from slr._model.form import Form, add, stack
 from slr._model.indices import Indices
 from slr._model.printing import abridged, scalar_text
@@ -30,14 +31,18 @@ class Constraint:
     _relation: Relation
     _right: Form  # its constants may be infinite, where they limit nothing
     shape: tuple[int, ...]
+    _axes: Axes = ()
 
     @staticmethod
-    def _joined(entries: list[Constraint], shape: tuple[int, ...]) -> Constraint | list[Constraint]:
+    def _joined(
+        entries: list[Constraint], shape: tuple[int, ...], axes: Axes
+    ) -> Constraint | list[Constraint]:
         """One constraint of this shape, if its entries are scalars in one relation."""
         if len({(one._relation, one.shape) for one in entries}) != 1 or entries[0].shape:
             return entries
         left, right = stack([one._left for one in entries]), stack([one._right for one in entries])
-        return Constraint(entries[0]._scope, left, entries[0]._relation, right, shape)
+        scope = entries[0]._scope
+        return Constraint(scope, left, entries[0]._relation, right, shape, axes * scope.has_labels)
 
     def _rows(self) -> tuple[Form, Indices]:
         """Rows with their right-hand sides as constants, and the entry that each stands for.
@@ -68,7 +73,7 @@ class Constraint:
         return abridged(self._left.size, self._line, f"... ({self._left.size:,} in all)")
 
     def __bool__(self) -> bool:
-        if hold(self, sys._getframe(1)):
+        if hold(self, outside_pandas(sys._getframe(1))):
             return True
         note_branch()
         raise refusal(

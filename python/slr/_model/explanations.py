@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slr._explain import Conflict, Members, Solution
+from slr._model.axes import Axes
 from slr._model.compiler import linear_rows
 from slr._model.constraint import Constraint
 from slr._model.graph.rows import totals
@@ -43,6 +44,7 @@ class ModelSolution(Solution):
     """A constraint that was solved as a bound is a row again here, with its own multiplier."""
 
     _given: Mapping[int, str] = MappingProxyType({})  # which pickles of slr 0.2 lack
+    _axes: Mapping[int, Axes] = MappingProxyType({})  # likewise
 
     def __init__(
         self,
@@ -57,6 +59,7 @@ class ModelSolution(Solution):
         super().__init__(problem, x, eps)
         self._given = dict(given)
         self._names, self._shapes = names.names, names.shapes
+        self._axes = dict(names.axes or {})
         self._declared = region.declared
         self._linear = [*region.inequalities, *region.equalities, *region.bounds]
         self._origins = {"constraints": _Origins.of(region.nonlinear, _starts(self._shapes))}
@@ -77,8 +80,8 @@ class ModelSolution(Solution):
         pieces = (np.split(whole, starts[1:])[:-1] for whole in (values, drift))
         return list(map(Multipliers, *pieces))
 
-    def named(self, name: str) -> tuple[Multipliers, tuple[int, ...]]:
-        """Those of all that was added with this name, and their shape."""
+    def named(self, name: str) -> tuple[Multipliers, list[tuple[int, ...]], list[Axes]]:
+        """Those of all that was added with this name, and the shape and the labels of each."""
         chosen = [k for k, own in enumerate(self._names) if name in (own, self._given.get(k))]
         member = re.compile(re.escape(name) + r"\[\d+\]")
         chosen = chosen or [k for k, own in enumerate(self._names) if member.fullmatch(own or "")]
@@ -87,11 +90,9 @@ class ModelSolution(Solution):
             listed = ", ".join(map(repr, known[:8])) + ", ..." * (len(known) > 8)
             hint = f"the names are {listed}" if known else "name one with add(..., name=...)"
             raise KeyError(f"the solved model has no constraint named {name!r}: {hint}")
-        duals, shapes = self.duals(), {self._shapes[k] for k in chosen}
+        duals = self.duals()
         joined = Multipliers(*map(np.concatenate, zip(*(duals[k] for k in chosen), strict=True)))
-        if len(shapes) > 1:
-            return joined, joined.values.shape
-        return joined, (len(chosen),) * (len(chosen) > 1) + shapes.pop()
+        return joined, [self._shapes[k] for k in chosen], [self._axes.get(k, ()) for k in chosen]
 
     def _explicit(self) -> Problem:
         problem, starts = super()._explicit(), _starts(self._shapes)

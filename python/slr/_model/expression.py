@@ -14,6 +14,7 @@ from scipy import sparse
 
 from slr._arguments.arrays import as_limits
 from slr._model import algebra
+from slr._model.axes import HasLabels
 from slr._model.callers import library_function, note_branch, refusal, wants_one_object
 from slr._model.complex_expression import ComplexExpression, as_complex, or_complex
 from slr._model.constants import as_constant, is_complex
@@ -21,9 +22,11 @@ from slr._model.constraint import Constraint, Relation
 from slr._model.elementwise import power
 from slr._model.form import Form, Kind, add, stack
 from slr._model.indices import Indices
+from slr._model.labelled import numpy_or_labelled, or_labelled
 from slr._model.matrix_product import matmul
 from slr._model.numpy_calls import borrowed_methods, call_function, call_ufunc
 from slr._model.object_arrays import ExpressionArray
+from slr._model.orders import note_conversion
 from slr._model.printing import array_text, quoted
 from slr._model.scope import Scope
 from slr._model.storage import InPlace, Storage
@@ -359,6 +362,7 @@ class Expression(InPlace):
         forms = (operand._form for operand in operands)
         return operands[0]._with(algebra.apply(self._scope, function, *forms))
 
+    @or_labelled
     def _extreme(self, function: Kind, other: Any) -> Expression:
         """The larger or the smaller of each pair. An infinite number never wins."""
         if holds_expression(other):
@@ -474,6 +478,7 @@ class Expression(InPlace):
         if not self.shape or wants_one_object(sys._getframe(1), Expression):
             return np.fromiter([self], object, 1).reshape(())
         self._use()
+        note_conversion(self)
         entries = self._stored().lent(self._entries)
         return self._holder(entries.copy() if copy else entries)
 
@@ -482,6 +487,7 @@ class Expression(InPlace):
         scalars = (Expression(self._scope, form.row(i), ()) for i in range(self.size))
         return np.fromiter(scalars, object, self.size).reshape(self.shape)
 
+    @numpy_or_labelled
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if is_complex(inputs):
             twin = as_complex(self, self)
@@ -489,6 +495,7 @@ class Expression(InPlace):
             return twin.__array_ufunc__(ufunc, method, *operands, **options)
         return call_ufunc(self, ufunc, method, inputs, options)
 
+    @numpy_or_labelled
     def __array_function__(self, function: Callable[..., Any], _: Any, args: Any, kw: Any) -> Any:
         if is_complex([*args, *kw.values()]):
             return as_complex(self, self).__array_function__(function, _, args, kw)
@@ -516,6 +523,8 @@ def as_expression(value: Any, scope: Scope) -> Expression:
         return Expression(scope, Form.of_constant(np.array([value], np.float64)), ())
     if isinstance(value, ComplexExpression):
         return as_expression(value._as_real("the argument"), scope)
+    if isinstance(value, HasLabels):
+        return as_expression(value.values, scope)
     if isinstance(value, Constraint):
         raise TypeError(f"`{value}` is a constraint; expected an expression or a number")
     if not holds_expression(value):
@@ -537,6 +546,8 @@ def scope_of(value: Any) -> Scope | None:
     """The scope of an expression, or of the first one in a list, an array, a Series or a frame."""
     if isinstance(value, Expression | ComplexExpression):
         return value._scope
+    if isinstance(value, HasLabels):
+        return scope_of(value.values)
     if hasattr(value, "columns"):
         has_objects = np.dtype(object) in list(getattr(value, "dtypes", ()))
     else:

@@ -7,11 +7,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from slr._model.axes import axes_of
 from slr._model.complex_expression import as_complex
 from slr._model.constants import is_complex
 from slr._model.declared import Declared
 from slr._model.expression import Expression, as_expression, scope_of
 from slr._model.form import Block
+from slr._model.labelled import labelled
 
 
 def sqrt(x: Any) -> Any:
@@ -52,7 +54,7 @@ def _declare(curvature: Literal["concave", "convex"], fun: Any, grad: Any, x: An
     if scope is None:
         raise TypeError(f"x must be an expression, but has type {type(x).__name__}")
     if is_complex(x):
-        x = _expression_or_numbers(x)._as_real(f"the argument of slr.{curvature}")
+        x = as_complex(x, as_expression(0, scope))._as_real(f"the argument of slr.{curvature}")
     argument = as_expression(x, scope)
     if argument.size == 0:
         raise ValueError(f"x must have at least one entry, but has shape {argument.shape}")
@@ -64,4 +66,5 @@ def _expression_or_numbers(x: Any) -> Any:
     scope = scope_of(x)
     if scope is None:
         return x
-    return as_complex(x, as_expression(0, scope)) if is_complex(x) else as_expression(x, scope)
+    whole = as_complex(x, as_expression(0, scope)) if is_complex(x) else as_expression(x, scope)
+    return labelled(whole, axes_of(x) * scope.has_labels)

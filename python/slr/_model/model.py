@@ -7,29 +7,33 @@ import dataclasses
 import numbers
 import reprlib
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from os import PathLike
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slr._arguments.arrays import Array, as_limits, as_vector
+from slr._arguments.arrays import as_limits, as_vector
 from slr._arguments.options import as_options
 from slr._arguments.problem import as_choice, as_sense
 from slr._explain import Restriction, find_conflict
 from slr._model.array_comparisons import reclaimed
+from slr._model.axes import axes_of, conformed
 from slr._model.compiler import compile_problem
 from slr._model.complex_expression import ComplexExpression, as_complex
 from slr._model.constants import as_constant, as_numbers, is_complex
 from slr._model.constraint import Constraint
 from slr._model.deadline import OutOfTimeError, limited_to
+from slr._model.declarations import as_shape, spread, warn_of_pair
 from slr._model.explanations import ModelSolution, conflict_names, members_of
 from slr._model.expression import Expression, as_expression
 from slr._model.form import Form
 from slr._model.frontier import Frontier, Goal, Sweep
 from slr._model.indices import Indices
+from slr._model.labelled import LabelledExpression, labelled
 from slr._model.names import ConstraintNames
+from slr._model.orders import note_entrywise
 from slr._model.ownership import columns_of, require_own, separated
 from slr._model.phases import FreePhases, is_worth_fixing
 from slr._model.printing import variable_lines
@@ -42,11 +46,15 @@ from slr._model.subproblems import Subproblems
 from slr._model.terms import Terms
 from slr._model.values import ModelResult, value_at
 from slr._problem import Problem, Vector
+from slr._result.progress import Callback
 from slr._result.result import Progress, Result, Stats, Status
 from slr._solver import Solver
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 _MOST_PRINTED_CONSTRAINTS = 30
-_FORMULAS = Expression | ComplexExpression
+_FORMULAS = Expression | ComplexExpression | LabelledExpression
 _Start: TypeAlias = ArrayLike | Mapping[Expression, ArrayLike] | None
 _PUSHES = {"<=": (-1,), ">=": (1,), "==": (-1, 1)}
 
@@ -107,7 +115,7 @@ class Model:
 
     def variables(
         self,
-        shape: int | tuple[int, ...],
+        shape: int | Collection[Any],
         lb: ArrayLike | None = None,
         ub: ArrayLike | None = None,
         *,
@@ -117,31 +125,43 @@ class Model:
     ) -> Any:
         """An array of variables. `lb`, `ub` and `integer` are one for all, or one for each.
 
+        A pandas Index, or a pair of them, in place of `shape` gives variables that align by label.
         A `complex` array is two real ones: all the real parts, and then all the imaginary parts.
         """
-        shape = _as_shape(shape)
+        shape, axes = as_shape(shape)
         _check_name(name)
-        lower = _spread("lb", as_limits("lb", lb, -np.inf), shape)
-        upper = _spread("ub", as_limits("ub", ub, np.inf), shape)
-        flags = _spread("integer", as_constant(integer, "integer"), shape)
+        met = [axes] if axes else list(map(axes_of, (lb, ub, integer)))
+        if axes:
+            lb, ub = conformed(lb, axes, "lb"), conformed(ub, axes, "ub")
+            integer = conformed(integer, axes, "integer")
+        lower = spread("lb", as_limits("lb", lb, -np.inf), shape)
+        upper = spread("ub", as_limits("ub", ub, np.inf), shape)
+        flags = spread("integer", as_constant(integer, "integer"), shape)
         if ((flags != 0) & (flags != 1)).any():
             raise ValueError(f"integer must be True or False, not {reprlib.repr(integer)}")
         if not isinstance(complex, bool | np.bool_):
             raise TypeError(f"complex must be True or False, not {reprlib.repr(complex)}")
+        warn_of_pair(lb, ub, lower)
 
         def made(name: str | None, is_imaginary: bool = False) -> Expression:
-            group = Group(self._scope.size, shape, name, lower, upper, flags == 1, is_imaginary)
+            group = Group(
+                self._scope.size, shape, name, lower, upper, flags == 1, is_imaginary, axes
+            )
             self._groups.append(group)
-            return Expression(self._scope, self._scope.add_variables(group), shape)
+            x = Expression(self._scope, self._scope.add_variables(group), shape)
+            for labels in met:
+                note_entrywise(x, labels)
+            return x
 
         if not complex:
-            return made(name)
+            return labelled(made(name), axes)
         if flags.any() or np.isfinite([lower, upper]).any():
             raise ValueError(
                 "complex variables take no lb, ub or integer: constrain z.real, z.imag or abs(z), "
                 "or write z = x + 1j * y with real variables"
             )
-        return ComplexExpression(made(name and f"{name}.real"), made(name and f"{name}.imag", True))
+        parts = made(name and f"{name}.real"), made(name and f"{name}.imag", True)
+        return labelled(ComplexExpression(*parts), axes)
 
     def add(self, *constraints: Constraint | Iterable[Constraint], name: str | None = None) -> None:
         """Add constraints, or iterables of them. Messages, marginals and conflicts use `name`."""
@@ -177,19 +197,37 @@ class Model:
         eps: float = 1e-6,
         *,
         x0: _Start = None,
+        rel_eps: float = 0.0,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        memory_limit: int | None = None,
+        threads: int | None = None,
+        method: str = "auto",
+        lp: Literal["auto", "highs"] = "auto",
+        reduction: bool = True,
+        callback: Callback | None = None,
+        verbose: bool = False,
+        executor: Executor | None = None,
         **options: Any,
     ) -> ModelResult:
-        """Solve the model. The options are those of `Solver.run`, and times include compiling.
+        """Solve the model. It takes every option of `Solver.run`, and times include compiling.
 
         `x0` gives all the variables in the order that they were made, or maps variables to values.
         """
         began = time.perf_counter()
+        options |= {"rel_eps": rel_eps, "time_limit": time_limit, "node_limit": node_limit}
+        options |= {"memory_limit": memory_limit, "threads": threads, "method": method, "lp": lp}
+        options |= {"reduction": reduction, "callback": callback, "verbose": verbose}
+        options |= {"executor": executor}
         try:
-            solver, start, finish = self._prepared(x0, options.get("time_limit"))
+            solver, start, finish = self._prepared(x0, time_limit)
         except OutOfTimeError:
             return self._own(_unsearched(self._sense, began, eps, options))
         solver._compile_seconds = time.perf_counter() - began
         return finish(solver.run(eps, x0=start, **options), eps)
+
+    if solve.__doc__ and Solver.run.__doc__:  # python -OO has none
+        solve.__doc__ = solve.__doc__.rstrip() + "\n" + Solver.run.__doc__.partition("\n")[2]
 
     def solutions(
         self, k: int, eps: float = 1e-6, *, x0: _Start = None, **options: Any
@@ -261,6 +299,7 @@ class Model:
     def value(self, expression: Any, x: ArrayLike) -> Any:
         """An expression at any point `x`, such as that of a result from `solver()`."""
         columns = self._columns()
+        x = self._in_order("x", x)
         point = as_vector("x", x, self._scope.size if columns is None else columns.size, "variable")
         return value_at(expression, point, self._scope.identity, self._scope.forks, columns)
 
@@ -268,7 +307,7 @@ class Model:
         self, x0: _Start, time_limit: object
     ) -> tuple[Solver, ArrayLike | None, Callable[[Result, float], ModelResult]]:
         """A solver, its starting point, and what turns its result at some eps into the model's."""
-        start = self._start(x0) if isinstance(x0, Mapping) else x0
+        start = self._start(x0) if isinstance(x0, Mapping) else self._in_order("x0", x0)
         with limited_to(as_options(time_limit=time_limit).time_limit):
             model = self._alone()
             solver, region, names = model._compiled()
@@ -400,6 +439,17 @@ class Model:
     def _check_sides(self, terms: Terms, push: int) -> None:
         check_sides(self._scope, terms, push, self._denominators == "positive")
 
+    def _in_order(self, name: str, point: Any) -> Any:
+        """Values for all the variables, which may have the labels of a model's only array."""
+        if not axes_of(point) or not any(group.axes for group in self._groups):
+            return point
+        if len(self._groups) > 1:
+            raise TypeError(
+                f"the labels of {name} do not say which variables they are for: pass an array, or "
+                "for x0 a dictionary {variables: values}"
+            )
+        return np.ravel(conformed(point, self._groups[0].axes, name))
+
     def _start(self, values: Mapping[Any, Any]) -> Vector:
         """Variables that are left out start as near 0 as their bounds allow."""
         point = np.clip(np.zeros(self._scope.size), *self._scope.bounds())
@@ -412,7 +462,7 @@ class Model:
                 raise ValueError(f"the keys of x0 must be variables, not `{variables}`")
             self._require_own(form)
             name = f"x0 for `{variables}`"
-            point[columns] = _spread(name, as_constant(value, name), variables.shape)
+            point[columns] = spread(name, as_constant(value, name), variables.shape)
         own = self._columns()
         return point if own is None else point[own]
 
@@ -460,21 +510,17 @@ def _unsearched(sense: str, began: float, eps: float, options: dict[str, Any]) -
 
 def _by_parts(values: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
     """The items of x0, with two for each complex variable."""
-    for key, value in values.items():
+    for whole, given in values.items():
+        key, value = whole, given
+        if isinstance(whole, LabelledExpression):
+            key, value = whole.values, conformed(given, whole.axes, f"x0 for {whole._quoted}")
+        elif isinstance(whole, _FORMULAS):
+            note_entrywise(whole, axes_of(given))
         if isinstance(key, ComplexExpression):
             start = as_numbers(value, f"x0 for {key._quoted}")
             yield from ((key.real, start.real), (key.imag, start.imag))
         else:
             yield key, value
-
-
-def _as_shape(shape: Any) -> tuple[int, ...]:
-    lengths = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
-    if not all(isinstance(n, numbers.Integral) and not isinstance(n, bool) for n in lengths):
-        raise TypeError(f"shape must be an integer or a tuple of them, not {reprlib.repr(shape)}")
-    if any(n < 0 for n in lengths):
-        raise ValueError(f"shape must not be negative, but is {shape}")
-    return tuple(map(int, lengths))
 
 
 def _as_count(name: str, value: Any, least: int) -> int:
@@ -488,15 +534,6 @@ def _as_count(name: str, value: Any, least: int) -> int:
 def _check_name(name: object) -> None:
     if name is not None and not isinstance(name, str):
         raise TypeError(f"name must be a string, not {reprlib.repr(name)}")
-
-
-def _spread(name: str, values: Array, shape: tuple[int, ...]) -> Vector:
-    try:
-        return np.full(shape, values).ravel()
-    except ValueError:
-        raise ValueError(
-            f"{name} must be one value or have shape {shape}, but has shape {values.shape}"
-        ) from None
 
 
 def _flattened(items: Iterable[Any]) -> Iterator[Constraint]:

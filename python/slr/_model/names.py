@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from slr._model.axes import Axes
 from slr._model.constraint import Constraint
 from slr._model.form import BLOCK, Block, Form
 from slr._model.indices import Indices
@@ -80,19 +81,22 @@ class ConstraintNames:
     names: list[str | None]
     shapes: list[tuple[int, ...]]
     labels: Mapping[str, Labels]
+    axes: Mapping[int, Axes] | None = None  # of those that have labels from pandas
 
     @staticmethod
     def of(
         constraints: list[tuple[Constraint, str | None]], labels: Mapping[str, Labels]
     ) -> ConstraintNames:
         names = [name for _, name in constraints]
-        return ConstraintNames(names, [constraint.shape for constraint, _ in constraints], labels)
+        axes = {k: one._axes for k, (one, _) in enumerate(constraints) if one._axes}
+        return ConstraintNames(names, [one.shape for one, _ in constraints], labels, axes)
 
     def entry(self, constraint: int, i: int) -> str | None:
         name = self.names[constraint]
         if name is not None and name in self.labels:
             return self.labels[name](i)
-        return name and name + subscript(i, self.shapes[constraint])
+        axes = (self.axes or {}).get(constraint, ())
+        return name and name + subscript(i, self.shapes[constraint], axes)
 
 
 @dataclass(frozen=True, eq=False)

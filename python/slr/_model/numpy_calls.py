@@ -159,7 +159,7 @@ def call_ufunc(
 def call_function(
     owner: Operand, function: Callable[..., Any], args: Any, options: dict[str, Any]
 ) -> Any:
-    args, options = _by_name(function, args, options)
+    args, options = by_name(function, args, options)
     if formula := _OF_ONE.get(function) or _OF_TWO.get(function):
         if not options.keys() <= _parameters(formula).keys():
             raise _refused(name_of(function), owner, options.keys() - _parameters(formula).keys())
@@ -245,7 +245,7 @@ def _parameters(function: Callable[..., Any]) -> Any:
         return {}
 
 
-def _by_name(
+def by_name(
     function: Callable[..., Any], args: Any, options: dict[str, Any]
 ) -> tuple[list[Any], dict[str, Any]]:
     """The operands in order, and by name the options that ask for something."""

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
+from slr._model.axes import Axes, label_text
 from slr._model.form import BLOCK, Form, Kind
-from slr._model.scope import Scope, subscript
+from slr._model.scope import Scope
 
 _MOST_ITEMS = 8
 _LEADING_ITEMS = 3
@@ -34,6 +37,20 @@ def array_text(scope: Scope, form: Form, shape: tuple[int, ...], first_row: int 
     step = math.prod(shape[1:])
     items = abridged(shape[0], lambda i: array_text(scope, form, shape[1:], first_row + i * step))
     return f"[{', '.join(items)}]"
+
+
+def labelled_text(x: Any, axes: Axes) -> str:
+    """An expression, with a dictionary for each axis that has labels."""
+    if not axes:
+        return repr(x)
+    labels = axes[0]
+
+    def item(i: int) -> str:
+        text = labelled_text(x[i], axes[1:])
+        return text if labels is None else f"{label_text(labels[i])}: {text}"
+
+    items = ", ".join(abridged(len(x), item))
+    return f"[{items}]" if labels is None else f"{{{items}}}"
 
 
 def quoted(scope: Scope, form: Form, shape: tuple[int, ...] | None = None) -> str:
@@ -135,12 +152,14 @@ def variable_lines(scope: Scope) -> list[str]:
         group, name = scope.groups[k], scope.group_names()[k]
         domains = np.column_stack([group.lower, group.upper, group.integer])
         if domains.size and (domains == domains[0]).all():
-            slices = f"[{', '.join(f'0:{size}' for size in group.shape)}]" if group.shape else ""
+            spans = [
+                f"0:{size}" if labels is None else ":".join(map(label_text, labels[[0, -1]]))
+                for size, labels in zip(group.shape, group.axes or repeat(None), strict=False)
+            ]
+            slices = f"[{', '.join(spans)}]" if spans else ""
             return _domain_text(name + slices, *domains[0])
         return "\n".join(
-            abridged(
-                len(domains), lambda i: _domain_text(name + subscript(i, group.shape), *domains[i])
-            )
+            abridged(len(domains), lambda i: _domain_text(name + group.subscript(i), *domains[i]))
         )
 
     return "\n".join(abridged(len(scope.groups), lines)).splitlines()

@@ -13,6 +13,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from slr._model.axes import Axes, label_text
 from slr._model.form import BLOCK, Block, Form
 from slr._problem import Vector
 
@@ -37,6 +38,10 @@ class Group:
     upper: Vector
     integer: NDArray[np.bool_]
     is_imaginary: bool = False  # if so, the group before it has the real parts
+    axes: Axes = ()
+
+    def subscript(self, flat_index: int) -> str:
+        return subscript(flat_index, self.shape, self.axes)
 
 
 class Scope:
@@ -50,14 +55,18 @@ class Scope:
         self._names: list[str] = []
         self.labels: dict[int, Labels] = {}  # by the first column of a group
         self.has_declared = False
+        self.has_labels = False  # whether some variables have those of pandas
+        self.orders: dict[Any, Any] = {}  # the labels that unlabelled variables have met
         self._deep: WeakValueDictionary[int, Block] = WeakValueDictionary()
 
     def __getstate__(self) -> dict[str, Any]:
         # A scope is stored before its forms. So is then each deep block before those that use it.
-        return vars(self) | {"_deep": sorted(self._deep.items())}
+        return vars(self) | {"_deep": sorted(self._deep.items()), "orders": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"labels": {}, "has_declared": True} | state)
+        vars(self).update(
+            {"labels": {}, "has_declared": True, "has_labels": False, "orders": {}} | state
+        )
         self._deep = WeakValueDictionary(state.get("_deep", ()))
         self.forks = (*state.get("forks", ()), (self.size, uuid.uuid4().int))
 
@@ -67,6 +76,7 @@ class Scope:
 
     def add_variables(self, group: Group) -> Form:
         self.groups.append(group)
+        self.has_labels |= bool(group.axes)
         self.size += group.lower.size
         return Form.of_columns(group.first, group.lower.size)
 
@@ -105,10 +115,11 @@ class Scope:
         group = self.groups[k]
         if group.first in self.labels:
             return self.labels[group.first](column - group.first)
-        return self.group_names()[k] + subscript(column - group.first, group.shape)
+        return self.group_names()[k] + group.subscript(column - group.first)
 
 
-def subscript(flat_index: int, shape: tuple[int, ...]) -> str:
+def subscript(flat_index: int, shape: tuple[int, ...], axes: Axes = ()) -> str:
     if not shape or not math.prod(shape):
         return ""
-    return f"[{', '.join(str(i) for i in np.unravel_index(flat_index, shape))}]"
+    places = zip(np.unravel_index(flat_index, shape), axes or [None] * len(shape), strict=True)
+    return f"[{', '.join(label_text(i if own is None else own[i]) for i, own in places)}]"

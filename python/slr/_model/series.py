@@ -63,7 +63,7 @@ class Series:
             result = self.run(search, **changes)
         except DenominatorError as error:
             # An error in a whole model, but a part may well hold nothing except poles.
-            if str(error).endswith("is zero throughout the region"):
+            if error._is_always_zero:
                 return None
             raise
         return None if result.status is Status.INFEASIBLE else result

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import copy
 import operator
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from slr._model.callers import warn
+from slr._model.callers import user_frame, warn
 
 # Every use of an expression looks at its loans, so only the latest few are kept.
 _MOST_LOANS = 8
@@ -111,7 +110,7 @@ def _in_place(symbol: str, operation: Callable[[Any, Any], Any]) -> Callable[...
     def method(self: Any, other: Any) -> Any:
         result = operation(self, other)
         if self.shape and result.shape == self.shape:
-            caller = sys._getframe(1)
+            caller = user_frame()
             cause = f"the {symbol} on line {caller.f_lineno} of {caller.f_code.co_filename}"
             result = result.copy()
             result.real._storage = self.real._stored().changed(cause)

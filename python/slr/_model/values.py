@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from slr._model.axes import axes_of, bare, stacked, to_pandas
 from slr._model.complex_algebra import expressions_of
 from slr._model.constants import is_complex
 from slr._model.constraint import Constraint
@@ -33,7 +35,10 @@ class ModelResult(Result):
     _forks: Forks = ()
 
     def value(self, expression: Any) -> Any:
-        """A variable or an expression at `x`: a number for a scalar, or else an array."""
+        """A variable or an expression at `x`: a number for a scalar, or else an array.
+
+        One with labels gives a Series or a frame.
+        """
         if self.x is None:
             raise ValueError(f'the result has no point: its status is "{self.status}"')
         return value_at(expression, self.x, self._model_identity, self._forks, self._columns)
@@ -41,8 +46,8 @@ class ModelResult(Result):
     def marginal(self, name: str) -> Any:
         """The derivative of the optimal value by the right-hand side of a named constraint.
 
-        It has the constraint's shape. It is local and holds the integers fixed. An entry that has
-        no derivative is NaN, with a warning.
+        It has the constraint's shape and labels. It is local and holds the integers fixed. An entry
+        that has no derivative is NaN, with a warning.
 
         Raises
         ------
@@ -53,9 +58,11 @@ class ModelResult(Result):
         """
         if not isinstance(name, str):
             raise TypeError(f"name must be a constraint's name, not a {type(name).__name__}")
-        multipliers, shape = self._solution().named(name)
-        derivatives = multipliers.derivatives(repr(name)).reshape(shape)
-        return derivatives if shape else float(derivatives)
+        multipliers, shapes, axes = self._solution().named(name)
+        ends = np.cumsum(list(map(math.prod, shapes)))
+        pieces = np.split(multipliers.derivatives(repr(name)), ends[:-1])
+        whole = stacked(list(map(np.reshape, pieces, shapes)), axes)
+        return whole if whole.shape else float(whole)
 
     def _duals(self) -> list[Multipliers]:
         """For each constraint, in the order that they were added."""
@@ -74,6 +81,8 @@ def value_at(
     if scope is None:
         found = "a constraint" if isinstance(expression, Constraint) else type(expression).__name__
         raise TypeError(f"expected a variable or an expression, not {found}")
+    if scope.has_labels and (axes := axes_of(expression)):
+        return to_pandas(value_at(bare(expression), x, model_identity, forks, columns), axes)
     if is_complex(expression):
         parts = expressions_of(expression, as_expression(0, scope))
         real, imag = (value_at(part, x, model_identity, forks, columns) for part in parts)
