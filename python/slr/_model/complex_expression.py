@@ -16,6 +16,7 @@ from slr._model.axes import HasLabels
 from slr._model.callers import library_function, note_branch, refusal, wants_one_object
 from slr._model.complex_algebra import parts_of
 from slr._model.constants import is_complex
+from slr._model.constraint import Comparable
 from slr._model.elementwise import Operand
 from slr._model.indices import Mask
 from slr._model.labelled import numpy_or_labelled, or_labelled
@@ -56,7 +57,7 @@ def _of_real_numbers(name: str) -> Callable[..., Any]:
     return method
 
 
-class ComplexExpression(InPlace):
+class ComplexExpression(Comparable, InPlace):
     """`real + 1j * imag`, for two expressions of one shape. It never changes once made.
 
     One that is real for all values of the variables can stand wherever its real part can.
@@ -268,21 +269,6 @@ class ComplexExpression(InPlace):
         return self._in_scope(base) ** self
 
     # Comparisons
-
-    def __le__(self, other: Any) -> Any:
-        return self._compared("<=", other)
-
-    def __ge__(self, other: Any) -> Any:
-        return self._compared(">=", other)
-
-    def __eq__(self, other: Any) -> Any:
-        if other is None or isinstance(other, str | type):
-            return NotImplemented
-        return self._compared("==", other)
-
-    def __hash__(self) -> int:
-        note_branch()
-        return id(self)
 
     @or_labelled
     def _compared(self, relation: str, other: Any) -> Any:

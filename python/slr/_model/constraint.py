@@ -91,3 +91,27 @@ class Constraint:
 
     def __repr__(self) -> str:
         return f"[{', '.join(self._lines())}]" if self.shape else self._line(0)
+
+
+class Comparable:
+    """The comparisons of an expression, which can still be a key of a dictionary."""
+
+    __slots__ = ()
+
+    def _compared(self, relation: Relation, other: Any) -> Constraint:
+        raise NotImplementedError
+
+    def __le__(self, other: Any) -> Constraint:
+        return self._compared("<=", other)
+
+    def __ge__(self, other: Any) -> Constraint:
+        return self._compared(">=", other)
+
+    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
+        if other is None or isinstance(other, str | type):
+            return NotImplemented
+        return self._compared("==", other)
+
+    def __hash__(self) -> int:
+        note_branch()
+        return id(self)

@@ -18,7 +18,7 @@ from slr._model.axes import HasLabels
 from slr._model.callers import library_function, note_branch, refusal, wants_one_object
 from slr._model.complex_expression import ComplexExpression, as_complex, or_complex
 from slr._model.constants import as_constant, is_complex
-from slr._model.constraint import Constraint, Relation
+from slr._model.constraint import Comparable, Constraint, Relation
 from slr._model.elementwise import power
 from slr._model.form import Form, Kind, add, stack
 from slr._model.indices import Indices
@@ -38,7 +38,7 @@ _Addends: TypeAlias = "tuple[Form, float, _Addends | None]"
 _FILLING = "To fill an array, make it with np.zeros_like(x) or np.zeros(n, dtype=object)"
 
 
-class Expression(InPlace):
+class Expression(Comparable, InPlace):
     """A formula in a model's variables, or an array of them. It never changes once made."""
 
     __slots__ = ("_addends", "_scope", "_storage", "shape")
@@ -401,21 +401,6 @@ class Expression(InPlace):
         return self._picked(positions)
 
     # Comparisons
-
-    def __le__(self, other: Any) -> Constraint:
-        return self._compared("<=", other)
-
-    def __ge__(self, other: Any) -> Constraint:
-        return self._compared(">=", other)
-
-    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
-        if other is None or isinstance(other, str | type):
-            return NotImplemented
-        return self._compared("==", other)
-
-    def __hash__(self) -> int:
-        note_branch()
-        return id(self)
 
     @or_complex
     def _compared(self, relation: Relation, other: Any) -> Constraint:

@@ -18,11 +18,10 @@ from slr._model.axes import Axes, HasLabels, axes_of, conformed, has_labels, is_
 from slr._model.callers import (
     is_called_by_pandas,
     library_function,
-    note_branch,
     pandas_product,
     wants_one_object,
 )
-from slr._model.constraint import Constraint
+from slr._model.constraint import Comparable, Constraint
 from slr._model.elementwise import Operand
 from slr._model.numpy_calls import borrowed_methods
 from slr._model.numpy_formulas import is_expression
@@ -68,7 +67,7 @@ def _without_labels(name: str) -> Callable[..., Any]:
     return lambda self, *args, **options: getattr(self.values, name)(*args, **options)
 
 
-class LabelledExpression(HasLabels):
+class LabelledExpression(Comparable, HasLabels):
     """An expression that is aligned by label with Series, frames and others of its kind.
 
     `values` is the same expression without labels, and `axes` has the labels of each axis.
@@ -150,7 +149,6 @@ class LabelledExpression(HasLabels):
     sum, mean, prod = map(_reduction, ("sum", "mean", "prod"))
     max, min, var, std = map(_reduction, ("max", "min", "var", "std"))
     __neg__, __pos__ = _entrywise(operator.neg), _entrywise(operator.pos)
-    __le__, __ge__ = map(_entrywise, (operator.le, operator.ge))
     copy = _entrywise(operator.methodcaller("copy"))
     conj = conjugate = _entrywise(operator.methodcaller("conj"))
     real = property(_entrywise(operator.attrgetter("real")))
@@ -177,15 +175,6 @@ class LabelledExpression(HasLabels):
 
     def __rmatmul__(self, other: Any) -> Any:
         return labelled(*calls.product(other, self, lambda a, x: x.__rmatmul__(a)))
-
-    def __eq__(self, other: Any) -> Any:
-        if other is None or isinstance(other, str | type):
-            return NotImplemented
-        return self._compared("==", other)
-
-    def __hash__(self) -> int:
-        note_branch()
-        return id(self)
 
     def _compared(self, relation: str, other: Any) -> Any:
         return _entrywise(lambda x, y: x._compared(relation, y))(self, other)
