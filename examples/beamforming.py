@@ -33,5 +33,5 @@ result = m.solve()
 weights = result.value(w)
 print(f"Worst signal-to-noise ratio {result.fun:.5f}; no beam beats {result.bound:.5f}")
 for antenna, weight in enumerate(weights):
-    phase = np.angle(weight / weights[0], deg=True)
-    print(f"  antenna {antenna}: gain {abs(weight):.3f}, phase {phase:4.0f} degrees")
+    phase = np.angle(weight / weights[0], deg=True).round(1) + 0
+    print(f"  antenna {antenna}: gain {abs(weight):.3f}, phase {phase:6.1f} degrees")
