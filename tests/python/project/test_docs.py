@@ -28,7 +28,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", filter(snippets, PAGES), ids=lambda page: page.relative_to(ROOT).as_posix()
+    "page", [*filter(snippets, PAGES)], ids=lambda page: page.relative_to(ROOT).as_posix()
 )
 def test_snippets_run_and_print_what_is_shown(page):
     check_page(page)
