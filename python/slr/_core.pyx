@@ -66,6 +66,7 @@ cdef class Caller:
     """Runs Python functions for the core, and keeps the first exception for later."""
 
     cdef object observer
+    cdef object saver
     cdef object error
     cdef bool interrupted
 
@@ -92,6 +93,15 @@ cdef bool poll(void* context) noexcept with gil:
     except BaseException as error:
         caller.keep(error)
     return caller.interrupted or caller.error is not None
+
+
+cdef void save(void* context, const cpp.Checkpoint& checkpoint) noexcept with gil:
+    cdef Caller caller = <Caller>context
+    try:
+        x = None if checkpoint.x.empty() else np.array(checkpoint.x)
+        caller.saver(x, checkpoint.value, checkpoint.bound, checkpoint.search)
+    except BaseException as error:
+        caller.keep(error)
 
 
 cdef bool evaluate(
@@ -268,6 +278,8 @@ cdef class Searcher:
 
     def solve(self, options, observer):
         cdef cpp.Options core_options
+        cdef cpp.Checkpoints checkpoints
+        cdef cpp.Checkpoints* wanted = NULL
         cdef cpp.Outcome outcome
         cdef Caller caller = self.caller
         caller.observer, caller.error, caller.interrupted = observer, None, False
@@ -275,16 +287,22 @@ cdef class Searcher:
         cpp.set_interrupt(core_options, poll, <void*>caller)
         if observer is not None:
             cpp.set_observer(core_options, observe, <void*>caller)
+        if (given := options.checkpoints) is not None:
+            wanted, caller.saver = &checkpoints, given.save
+            checkpoints.last.x = [] if given.x is None else given.x.tolist()
+            checkpoints.last.search = given.search
+            checkpoints.least_period = given.least_period
+            cpp.set_saver(checkpoints, save, <void*>caller)
         try:
             with nogil:
-                outcome = self.searcher.solve(self.core_problem, core_options)
+                outcome = self.searcher.solve(self.core_problem, core_options, wanted)
         except RuntimeError:
             if caller.error is None:
                 if caller.interrupted:
                     raise KeyboardInterrupt from None
                 raise
         finally:
-            caller.observer = None  # it may refer to this searcher's owner
+            caller.observer = caller.saver = None  # they may refer to this searcher's owner
         if options.debug is not None:
             options.debug.runs.update(dict(zip(TECHNIQUES, core_options.debug.techniques.counts())))
             options.debug.runs["checks"] += cpp.debug_checks(core_options)

@@ -156,8 +156,18 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         vector[double] warm_start
         double search_work
 
+    cdef cppclass Checkpoint:
+        vector[double] x
+        double value
+        double bound
+        string search
+
+    cdef cppclass Checkpoints:
+        Checkpoint last
+        double least_period
+
     cdef cppclass Searcher:
-        Outcome solve(const Problem&, const Options&) except +
+        Outcome solve(const Problem&, const Options&, const Checkpoints*) except +
 
     vector[const char*] kStatusNames
     vector[const char*] kCountNames
@@ -168,10 +178,12 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
 cdef extern from "callbacks.hpp" namespace "slr" nogil:
     ctypedef bool (*Observe)(void*, const Progress&) noexcept
     ctypedef bool (*Poll)(void*) noexcept
+    ctypedef void (*Save)(void*, const Checkpoint&) noexcept
     ctypedef bool (*Evaluate)(void*, const double*, int, double*, double*) noexcept
 
     void set_observer(Options&, Observe, void*) except +
     void set_interrupt(Options&, Poll, void*) except +
+    void set_saver(Checkpoints&, Save, void*) except +
     void set_function(FunctionSpec&, Evaluate, void*) except +
     void set_debug(
         Options&, const double*, int, const vector[string]&, const vector[string]&

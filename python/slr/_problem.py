@@ -131,6 +131,17 @@ class Debug:
 
 
 @dataclass(frozen=True, eq=False)
+class Checkpoints:
+    """Where a search goes on from, and how it is saved: now and then, and when it ends."""
+
+    # Gets the best point, its value, the bound, and the rest in a form that only this build reads.
+    save: Callable[[Vector | None, float, float, bytes], None]
+    least_period: float  # in seconds
+    x: Vector | None = None
+    search: bytes = b""
+
+
+@dataclass(frozen=True, eq=False)
 class Options:
     """What one call of the core is asked to do."""
 
@@ -145,6 +156,7 @@ class Options:
     reduction: bool = True
     x0: Vector | None = None  # ignored where it is infeasible and beyond repair
     debug: Debug | None = None
+    checkpoints: Checkpoints | None = None  # not for a search in parts
     # A search in parts. Bounds here are those of the minimisation: negated when sense is "max".
     split_after: int | None = None  # stop after this many nodes and hand back the open subtrees
     subtrees: tuple[bytes, ...] | None = None  # search these in place of the root

@@ -3,6 +3,7 @@
 
 #include <stdexcept>
 
+#include "control/checkpoint.hpp"
 #include "control/debug_solution.hpp"
 #include "control/options.hpp"
 #include "problem/problem.hpp"
@@ -11,6 +12,7 @@ namespace slr {
 
 using Observe = bool (*)(void* context, const Progress& progress);
 using Poll = bool (*)(void* context);
+using Save = void (*)(void* context, const Checkpoint& checkpoint);
 // Writes the value and the gradient. Returning false ends the solve with an exception.
 using Evaluate = bool (*)(void* context, const double* arguments, int count, double* value,
                           double* gradient);
@@ -21,6 +23,10 @@ inline void set_observer(Options& options, Observe observe, void* context) {
 
 inline void set_interrupt(Options& options, Poll poll, void* context) {
   options.interrupted = [=] { return poll(context); };
+}
+
+inline void set_saver(Checkpoints& checkpoints, Save save, void* context) {
+  checkpoints.save = [=](const Checkpoint& checkpoint) { save(context, checkpoint); };
 }
 
 inline void set_function(FunctionSpec& spec, Evaluate evaluate, void* context) {

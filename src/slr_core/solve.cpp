@@ -12,7 +12,8 @@ constexpr double kRoughWork = 5e7;
 constexpr double kAllRoughWork = 2e8;
 
 Outcome run(const Problem& problem, const Options& options, const EngineFactory* factory,
-            SetUp& set_up, std::function<bool(double)> supervisor = {});
+            SetUp& set_up, std::function<bool(double)> supervisor = {},
+            const Checkpoints* checkpoints = nullptr);
 
 // The time of the other searches is on their own meters.
 template <class Turn>
@@ -64,12 +65,14 @@ void find_faces(Job& job, SetUp& set_up) {
 // Tries again for as long as an attempt gives a reason to. The ending is a bound or a fault.
 Ending search_face(Job& job, SetUp& set_up, Scope scope) {
   if (!scope.reuse) set_up.plan = {.kept_bounds = {.all = job.method.needs.every_bound}};
+  if (job.journal) job.journal->restore_plan(scope.face, set_up.plan);
   set_up.plan.bound = -kInf;
   for (;; scope.reuse = false) {
     Ending ending = attempt(job, set_up, scope);
     const Restart* restart = std::get_if<Restart>(&ending);
     if (restart == nullptr) return ending;
     set_up.plan = next_plan(set_up.plan, *restart);
+    if (job.journal) job.journal->note_plan(scope.face, set_up.plan);
   }
 }
 
@@ -131,7 +134,7 @@ std::optional<Fault> search_every_way(Job& job, SetUp& set_up) {
 
 // A null factory leaves the engine to the options and the method.
 Outcome run(const Problem& problem, const Options& options, const EngineFactory* factory,
-            SetUp& set_up, std::function<bool(double)> supervisor) {
+            SetUp& set_up, std::function<bool(double)> supervisor, const Checkpoints* checkpoints) {
   const MethodKind* method = find_method(options.method);
   if (method == nullptr)
     return {.faulted = true, .fault = not_covered("any problem, since no method has that name")};
@@ -147,30 +150,36 @@ Outcome run(const Problem& problem, const Options& options, const EngineFactory*
     if (atom.function->traits().callback) job.options.threads = 1;
   }
 
+  if (checkpoints != nullptr)
+    job.journal = std::make_unique<Journal>(*checkpoints, problem, job.options, job.monitor,
+                                            job.ledger, job.side_points);
+
   const Techniques& techniques = options.debug.techniques;
   if (!method->needs.alone && !job.supervisor && problem.variables > 0 && job.stated.is_safe()) {
     if (problem.variables <= kMostBoxVariables && techniques.wants(Technique::kBoxes))
       job.boxes = std::make_unique<BoxSearch>(job.stated, job.options, job.monitor, job.ledger,
-                                              job.side_points);
+                                              job.side_points, job.journal.get());
     if (!problem.atoms.empty() && problem.variables <= kMostQuadraticVariables && !options.resume &&
         techniques.wants(Technique::kEigenvalues))
-      job.quadratic =
-          std::make_unique<QuadraticSearch>(job.stated, job.options, job.monitor, job.side_points);
+      job.quadratic = std::make_unique<QuadraticSearch>(job.stated, job.options, job.monitor,
+                                                        job.side_points, job.journal.get());
     if (job.stated.is_nonlinear() && techniques.wants(Technique::kDescents))
       job.descents =
           std::make_unique<Descents>(job.stated, job.options, job.monitor, job.side_points);
   }
 
   try {
+    const bool answered = job.journal && job.journal->open(job.state);
     if (options.start != nullptr) {
       job.ledger.consider(
           OriginalPoint(nonzeros({options.start, static_cast<std::size_t>(problem.variables)})));
     }
-    if (std::optional<Fault> fault = search_every_way(job, set_up))
+    if (std::optional<Fault> fault = answered ? std::nullopt : search_every_way(job, set_up))
       return {.faulted = true, .fault = std::move(*fault)};
   } catch (const Stopped&) {  // NOLINT(bugprone-empty-catch): the bound so far stands
   }
   if (job.boxes) job.boxes->hand_in_point();
+  if (job.journal) job.journal->note_points();
   if (!job.state.limits.unbounded) job.side_points.release_at_end();
   if (job.boxes) job.boxes->report(job.state);
   if (job.descents) job.state.stats += job.descents->stats();
@@ -181,7 +190,7 @@ Outcome run(const Problem& problem, const Options& options, const EngineFactory*
     job.state.stats += job.quadratic->stats();
   }
   job.state.stats += job.meter.stats();
-  return job.ledger.close(job.state, job.monitor);
+  return job.journal ? job.journal->close(job.state) : job.ledger.close(job.state, job.monitor);
 }
 
 }  // namespace
@@ -198,10 +207,11 @@ Outcome solve(const Problem& problem, const Options& options, const EngineFactor
 Searcher::Searcher() : set_up_(std::make_unique<SetUp>()) {}
 Searcher::~Searcher() = default;
 
-Outcome Searcher::solve(const Problem& problem, const Options& options) {
+Outcome Searcher::solve(const Problem& problem, const Options& options,
+                        const Checkpoints* checkpoints) {
   if (!scaling_) scaling_ = std::make_unique<Scaling>(problem, options.debug.techniques);
-  return scaling_->solve(options, [this](const Problem& scaled, const Options& own) {
-    return run(scaled, own, nullptr, *set_up_);
+  return scaling_->solve(options, [&](const Problem& scaled, const Options& own) {
+    return run(scaled, own, nullptr, *set_up_, {}, checkpoints);
   });
 }
 

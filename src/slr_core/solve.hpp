@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "control/checkpoint.hpp"
 #include "control/options.hpp"
 #include "lp/engine.hpp"
 #include "problem/problem.hpp"
@@ -24,8 +25,9 @@ class Searcher {
   Searcher();
   ~Searcher();
 
-  // The problem is the same object each time.
-  Outcome solve(const Problem& problem, const Options& options);
+  // The problem is the same object each time. Checkpoints are for a whole search, not for a part.
+  Outcome solve(const Problem& problem, const Options& options,
+                const Checkpoints* checkpoints = nullptr);
 
  private:
   std::unique_ptr<Scaling> scaling_;

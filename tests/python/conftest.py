@@ -1,6 +1,7 @@
 """Fixtures that several test files share."""
 
 import json
+import math
 import signal
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 import slr
 from slr._arguments.options import debugging
 from slr._problem import Debug
+from slr._solver.signals import CtrlC
 
 DATA = Path(__file__).parent / "data"
 LITERATURE = [json.loads(line) for line in (DATA / "literature.jsonl").read_text().splitlines()]
@@ -24,6 +26,12 @@ def ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_ctrl_c():
+    """One test's Ctrl-C must not make the next one's a second press."""
+    CtrlC.last_press = -math.inf
 
 
 @pytest.fixture(params=[[], ["boxes"]], ids=["default", "lps"])

@@ -9,6 +9,7 @@ import numpy as np
 import slr
 from slr._arguments.options import debugging
 
+from .resuming import solve_in_pieces
 from .switching import BOX_MODES, solve_again, with_boxes
 
 EPS = 1e-6
@@ -24,6 +25,7 @@ class Settings:
     boxes: str | None = None  # one of `BOX_MODES` for every case
     verbose: bool = False
     switched: bool = False  # each problem is solved again, as `switching` says
+    resumed: bool = False  # each problem is solved again, as `resuming` says
     case: tuple = ()
 
 
@@ -57,12 +59,19 @@ def solve(problem, eps=EPS, known=None, box_modes=BOX_MODES, forced=(), **option
 
     with debugging(with_boxes(boxes, forced)):
         result = run()
+        if settings.resumed:
+            rng = np.random.default_rng(seed)
+            result = solve_in_pieces(run, result, sign_of(problem), rng, show)
     show(result, f"\nfun={result.fun!r}, bound={result.bound!r}, x =", repr(result.x))
     if settings.switched:
         rng = np.random.default_rng(seed)
-        sense = problem._sense if isinstance(problem, slr.Model) else problem._problem.sense
-        solve_again(run, result, known, 1 if sense == "min" else -1, rng, show)
+        solve_again(run, result, known, sign_of(problem), rng, show)
     return result
+
+
+def sign_of(problem):
+    sense = problem._sense if isinstance(problem, slr.Model) else problem._problem.sense
+    return 1 if sense == "min" else -1
 
 
 def judge_refusal(error, check_error, problem, bounds, true_outcomes):

@@ -72,6 +72,14 @@ def as_flag(name: str, value: object) -> bool:
     raise TypeError(f"{name} must be True or False, not {reprlib.repr(value)}")
 
 
+def as_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"{name} must be a path or None, not {reprlib.repr(value)}")
+    if not os.fspath(value):
+        raise ValueError(f"{name} must be a path or None, not an empty string")
+    return Path(value)
+
+
 def check_callback(callback: object) -> None:
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable or None, not {reprlib.repr(callback)}")

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import errno
 import os
+import signal
 import sys
 import time
 import warnings
@@ -18,9 +18,11 @@ from slr._cli.answer import Answer
 from slr._files import json_file, keywords
 from slr._loading.clock import solve_since
 from slr._result import Status
-from slr._support.atomic import replacing
+from slr._solver.signals import handling
+from slr._support.atomic import check_writable, replacing
 
 _FAILED, _BAD_INPUT, _NO_OPTIMUM, _LIMIT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 4, 130, 141
+_TERMINATED = 143
 _EXIT_CODES = {
     Status.OPTIMAL: 0,
     Status.INTERRUPTED: _INTERRUPTED,
@@ -28,7 +30,7 @@ _EXIT_CODES = {
 }
 _EXIT_HELP = (
     "exit codes: 0 optimal, 1 out of memory, 2 bad input, 3 proven to have no optimum, "
-    "4 stopped by a limit, 130 interrupted"
+    "4 stopped by a limit, 130 interrupted, 143 terminated"
 )
 _RUN_OPTIONS = ("eps", "rel_eps", "time_limit", "node_limit", "memory_limit", "threads", "method")
 
@@ -93,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--memory-limit", type=float, metavar="BYTES", help="stop when open nodes take this much")
     add("--threads", type=int, help="the most threads to use (default: the available cores)")
     add("--method", choices=METHODS, metavar="METHOD", help=", ".join(METHODS))
+    add("--checkpoint", type=Path, metavar="PATH", help="save the search there, and go on from it")
     add("--conflict", action="store_true", help="if it is infeasible, name constraints that clash")
     add("--json", action="store_true", help="print the result as one JSON object")
     add("--output", "-o", type=Path, metavar="PATH", help="also write the result there, as JSON")
@@ -120,8 +123,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _solve(arguments: argparse.Namespace) -> int:
     # What could fail after a long search is checked before it.
-    for path in filter(None, (arguments.output, arguments.plot)):
-        _check_destination(path, arguments.file)
+    _check_destinations(arguments)
     if arguments.plot:
         from slr._cli import report
 
@@ -129,15 +131,19 @@ def _solve(arguments: argparse.Namespace) -> int:
 
     began = time.perf_counter()
     solver = slr.load(arguments.file, **_given(arguments, ("sense", "denominators")))
-    options = _given(arguments, _RUN_OPTIONS)
-    result = solve_since(began, solver.run, verbose=not arguments.quiet, **options)
-    answer = Answer(solver, result)
-    try:
-        if arguments.conflict and result.status is Status.INFEASIBLE:
-            answer.find_conflict(arguments.time_limit)
-    finally:
-        _deliver(answer, arguments)
-    return _EXIT_CODES.get(result.status, _LIMIT)
+    options = _given(arguments, (*_RUN_OPTIONS, "checkpoint")) | {"verbose": not arguments.quiet}
+    # SIGTERM ends a search as Ctrl-C does, but lets the answer be written.
+    received: list[int] = []
+    with handling(signal.SIGTERM, lambda number, _: received.append(number)):
+        result = solve_since(began, solver.run, callback=lambda _: bool(received), **options)
+        answer = Answer(solver, result)
+        try:
+            if arguments.conflict and result.status is Status.INFEASIBLE and not received:
+                with handling(signal.SIGTERM, signal.default_int_handler):
+                    answer.find_conflict(arguments.time_limit)
+        finally:
+            _deliver(answer, arguments)
+    return _TERMINATED if received else _EXIT_CODES.get(result.status, _LIMIT)
 
 
 def _deliver(answer: Answer, arguments: argparse.Namespace) -> None:
@@ -182,18 +188,16 @@ def _generate(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _check_destination(path: Path, source: Path) -> None:
-    if path.resolve() == source.resolve():
-        raise ValueError(f"{path} is the problem's file; write to another")
-    if path.is_dir():
-        code = errno.EISDIR
-    elif not path.parent.is_dir():
-        code = errno.ENOENT
-    elif not os.access(path if path.exists() else path.parent, os.W_OK):
-        code = errno.EACCES
-    else:
-        return
-    raise OSError(code, os.strerror(code), str(path))
+def _check_destinations(arguments: argparse.Namespace) -> None:
+    taken = {arguments.file.resolve(): "the problem's file"}
+    for name in ("checkpoint", "output", "plot"):
+        if (path := getattr(arguments, name)) is None:
+            continue
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is {taken[path.resolve()]}; write to another")
+        check_writable(path)
+        if name == "checkpoint":
+            taken[path.resolve()] = "the checkpoint"
 
 
 def _say(message: str) -> None:

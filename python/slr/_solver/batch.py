@@ -23,6 +23,7 @@ from slr._arguments.options import (
 )
 from slr._result import Progress, Result, result_from
 from slr._solver.executors import Census, submit
+from slr._solver.signals import CtrlC
 from slr._solver.solver import Solver
 
 
@@ -62,6 +63,8 @@ def _as_batch(solvers: Iterable[Solver]) -> list[Solver]:
 
 def _check_options(options: dict[str, Any]) -> int:
     """Refuse once what would fail for every problem, and return the threads per problem."""
+    if options.pop("checkpoint", None) is not None:
+        raise ValueError("solve_many() takes no checkpoint, since a file holds only one problem")
     shared = inspect.signature(as_options).parameters.keys()
     for name in options.keys() - shared - {"x0", "callback"}:
         raise TypeError(f"solve_many() got an unexpected keyword argument {name!r}")
@@ -84,7 +87,7 @@ class _Batch:
         self.stop = threading.Event()
 
     def run(self, executor: Executor, hidden: bool) -> list[Result | Exception]:
-        with ThreadPoolExecutor(1, "slr") as stand_in:
+        with CtrlC(), ThreadPoolExecutor(1, "slr") as stand_in:
             try:
                 with tqdm(total=len(self.solvers), unit="problem", disable=hidden) as bar:
                     for k in range(len(self.solvers)):

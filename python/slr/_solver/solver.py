@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from slr import _core
 from slr._arguments.arrays import as_vector
-from slr._arguments.options import as_flag, as_options, check_callback, check_executor
+from slr._arguments.options import as_flag, as_options, as_path, check_callback, check_executor
 from slr._arguments.problem import MatrixLike, RatioConstraint, as_problem, counted
 from slr._errors import IndexNames, Names, describe_gap, describe_obstacle, error_from
 from slr._explain import Conflict, Members, Restriction, Solution, find_conflict, restrictions_of
@@ -20,6 +20,7 @@ from slr._problem import Problem, Vector
 from slr._result import Result, result_from
 from slr._result.progress import Callback, ProgressLog, observer_for
 from slr._solver.clock import solve_since
+from slr._solver.signals import CtrlC
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -128,6 +129,7 @@ class Solver:
         callback: Callback | None = None,
         verbose: bool = False,
         executor: Executor | None = None,
+        checkpoint: str | PathLike[str] | None = None,
     ) -> Result:
         """Search until `gap <= max(eps, rel_eps * abs(fun))`, a limit or Ctrl-C.
 
@@ -155,6 +157,9 @@ class Solver:
             Show progress on standard error.
         executor
             A `concurrent.futures` executor, such as Dask's, over which to spread the search.
+        checkpoint
+            A file in which the search is saved now and then, when it ends, and on Ctrl-C or
+            SIGTERM. If the file exists, the search goes on from it. Limits apply to each call.
 
         Raises
         ------
@@ -162,6 +167,9 @@ class Solver:
             A denominator takes both signs in the region, or is zero throughout it.
         ValueError
             Nothing can be proven without a further bound, or `method` does not cover the problem.
+            Or `checkpoint` is damaged, or belongs to another problem.
+        KeyboardInterrupt
+            Ctrl-C came within two seconds of an earlier one, in this solve or another.
         """
         start = time.perf_counter() - self._compile_seconds
         options = as_options(
@@ -182,16 +190,27 @@ class Solver:
         check_callback(callback)
         if executor is not None:
             check_executor(executor)
+        path = None if checkpoint is None else as_path("checkpoint", checkpoint)
+        if path is not None and executor is not None:
+            raise ValueError("checkpoint cannot be combined with executor; use threads instead")
 
         log = ProgressLog() if as_flag("verbose", verbose) else None
         observer = observer_for(callback, log)
         try:
-            if executor is None:
-                outcome = solve_since(start, _core.Searcher(self._problem), options, observer)
-            else:
-                from slr._solver.spread import spread_search
+            with CtrlC():
+                if path is not None:
+                    from slr._solver.checkpoint import search_with_checkpoint
 
-                outcome = spread_search(self._problem, options, observer, executor, start)
+                    is_compiled = not isinstance(self._names, IndexNames)
+                    outcome = search_with_checkpoint(
+                        self._problem, options, observer, path, start, is_compiled
+                    )
+                elif executor is not None:
+                    from slr._solver.spread import spread_search
+
+                    outcome = spread_search(self._problem, options, observer, executor, start)
+                else:
+                    outcome = solve_since(start, _core.Searcher(self._problem), options, observer)
             if outcome["fault"] is not None:
                 raise error_from(outcome["fault"], self._problem, self._names, options.method)
             obstacle = describe_obstacle(outcome["obstacle"], self._names)

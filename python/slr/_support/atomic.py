@@ -1,6 +1,7 @@
 """Writing a file so that a failure leaves the old one as it was."""
 
 import contextlib
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,14 +10,17 @@ from typing import BinaryIO
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Open a file that takes the place of `path` once the block has ended well."""
+def replacing(path: Path, draft: Path | None = None) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` once the block has ended well.
+
+    Until then it is `draft`, in the same folder, or else has a name of its own.
+    """
     if path.exists() and not path.is_file():  # a device or a pipe must be written, not replaced
         with path.open("wb") as device:
             yield device
         return
     target = path.resolve()
-    draft = target.with_name(f".slr-{os.urandom(8).hex()}.tmp")
+    draft = draft or target.with_name(f".slr-{os.urandom(8).hex()}.tmp")
     try:
         with draft.open("xb") as file:
             if target.exists():
@@ -25,6 +29,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+        _sync_folder(target.parent)
     except OSError as error:
         if error.errno is None:
             raise
@@ -32,3 +37,26 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Raise now what writing would raise after a long search."""
+    if path.is_dir():
+        code = errno.EISDIR
+    elif not path.parent.is_dir():
+        code = errno.ENOENT
+    elif not os.access(path if path.exists() else path.parent, os.W_OK):
+        code = errno.EACCES
+    else:
+        return
+    raise OSError(code, os.strerror(code), str(path))
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes a new name outlast a power cut, on the systems that allow it."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -111,7 +111,7 @@ class Attempt final : Rival {
     for (int k = 0; k < cases && !state_.limits.unbounded; ++k) {
       const bool last = k + 1 == cases;
       if (auto fault = scope_.reuse ? std::nullopt : set_up_case(k)) return *fault;
-      search_case(last ? std::min(bound_, scope_.outside_bound) : -kInf);
+      search_case(k, last ? std::min(bound_, scope_.outside_bound) : -kInf);
       if (state_.best.found()) job_.ledger.consider(region().original().postsolve(state_.best.x));
       if (state_.setback) return state_.setback;
       bound_ = std::min(bound_, state_.open.empty() || last ? state_.bound() : -kInf);
@@ -132,11 +132,11 @@ class Attempt final : Rival {
     return std::nullopt;
   }
 
-  void search_case(double outside_bound) {
+  void search_case(int which, double outside_bound) {
     const Model& model = *set_up_.model;
     audit_model(region(), model);
     const double mark = fingerprint(model, *set_up_.method);
-    if (!open_first_nodes(mark)) {
+    if (!restore_tree(which) && !open_first_nodes(mark)) {
       state_.setback = Fault(Fault::Kind::kSubtree);
       return;
     }
@@ -176,6 +176,21 @@ class Attempt final : Rival {
     if (is_undecided()) job_.boxes->claim_cluster(job_.lp_work);
   }
 
+  // Goes on from a checkpoint, if that has the tree of this very model.
+  bool restore_tree(int which) {
+    if (!job_.journal) return false;
+    std::vector<double> assumed = numbers_of(plan_);
+    for (int j = 0; j < region().columns(); ++j)
+      assumed.insert(assumed.end(), {region().box[j].lo, region().box[j].hi});
+    const double mark = fingerprint(*set_up_.model, *set_up_.method, assumed);
+    const bool restored =
+        page_.emplace(*job_.journal, TreeId{scope_.face, which}, mark, region()).restore(state_);
+    const bool branched = restored && !std::ranges::all_of(state_.open, &Node::is_root);
+    options_.warm_start = branched ? state_.warm_start : std::vector<double>{};
+    branched_earlier_ |= branched;
+    return restored;
+  }
+
   // The root, or the subtrees of another part. Those mean nothing once the columns have changed.
   bool open_first_nodes(double mark) {
     state_.open.clear();
@@ -196,9 +211,10 @@ class Attempt final : Rival {
           region().dropped.empty() ? node_limit : std::min(node_limit, state_.nodes + trial);
       hand_over({model, *set_up_.method, options_, job_.make_engine, job_.monitor, limit,
                  outside_bound,
-                 job_.boxes || job_.descents || job_.quadratic || job_.supervisor
+                 job_.boxes || job_.descents || job_.quadratic || job_.supervisor || job_.journal
                      ? this
-                     : static_cast<Rival*>(nullptr)});
+                     : static_cast<Rival*>(nullptr),
+                 kInf, page_ ? &*page_ : nullptr});
       if (state_.open.empty() || state_.nodes < limit || limit == node_limit ||
           job_.monitor.stop_reason())
         return;
@@ -285,8 +301,8 @@ class Attempt final : Rival {
     if (relaxed_in_vain()) return kInf;
     outcome_.bound = std::min(bound, scope_.outside_bound);
     // Relaxing the rows matters where the region is all but one point, which the root shows.
-    if (bound == kInf && state_.nodes <= 1 && is_only_face() && !options_.resume &&
-        !plan_.relax_rows)
+    if (bound == kInf && state_.nodes <= 1 && !branched_earlier_ && is_only_face() &&
+        !options_.resume && !plan_.relax_rows)
       return Restart{Restart::Reason::kNoExactPoint};
     const bool ended =
         !state_.open.empty() || state_.limits.unbounded || job_.ledger.is_closed(bound);
@@ -304,6 +320,8 @@ class Attempt final : Rival {
   double bound_ = kInf;  // of the cases so far
   double told_ = kInf;   // the best value that both searches know of
   double work_of_search_ = 0;
+  std::optional<Journal::Page> page_;  // of the current case
+  bool branched_earlier_ = false;      // before the checkpoint
 };
 
 }  // namespace

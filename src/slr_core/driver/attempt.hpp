@@ -7,6 +7,7 @@
 
 #include "driver/box_search.hpp"
 #include "driver/descents.hpp"
+#include "driver/journal.hpp"
 #include "driver/ledger.hpp"
 #include "driver/methods.hpp"
 #include "driver/plan.hpp"
@@ -42,6 +43,7 @@ struct Job {
   // Given the work on the current meter. Says whether the LPs should stop.
   bool give_others_a_turn(double work, Standing standing = {}) {
     if (supervisor) return supervisor(lp_work + work);
+    if (journal) journal->note_lps({lp_work + work, standing.bound});
     side_points.note_work(lp_work + work);
     if (descents) descents->take_turn(lp_work + work, standing.bound);
     if (quadratic) quadratic->take_turn(lp_work + work);
@@ -75,6 +77,7 @@ struct Job {
   double lp_work = 0;  // of one thread, on the meters before this one
   StatedProgram stated{problem};
   SidePoints side_points{stated, options, monitor, ledger};
+  std::unique_ptr<Journal> journal;  // if there are checkpoints
   std::unique_ptr<BoxSearch> boxes;
   std::unique_ptr<Descents> descents;
   std::unique_ptr<QuadraticSearch> quadratic;

@@ -34,17 +34,20 @@ const EngineFactory kNoEngine;
 }  // namespace
 
 BoxSearch::BoxSearch(StatedProgram& stated, const Options& options, Monitor& monitor,
-                     Ledger& ledger, SidePoints& points)
+                     Ledger& ledger, SidePoints& points, Journal* journal)
     : stated_(stated),
       problem_(stated.problem()),
       options_(options),
       monitor_(monitor),
       ledger_(ledger),
       points_(points),
+      journal_(journal),
       meter_([this] { return monitor_.should_stop(); }),
       region_(problem_),
       incumbent_(region_, options) {
   region_.debug.techniques = options.debug.techniques;
+  if (journal != nullptr) earlier_lps_ = journal->earlier_lps();
+  note({});
 }
 
 bool BoxSearch::set_up() {
@@ -61,11 +64,25 @@ bool BoxSearch::set_up() {
     first_bound_ = stated_.known_bound();
   }
   exchange_points();
-  state_.open.push_back({.bound = first_bound_});
+  open_first_nodes();
   started_ = true;
   audit();
   set_up_work_ = meter_.work();
   return true;
+}
+
+void BoxSearch::open_first_nodes() {
+  if (journal_ != nullptr) {
+    Journal::Page& page =
+        page_.emplace(*journal_, kBoxTree, fingerprint(model_, BoxMethod(*space_, 0)), region_);
+    if (page.restore(state_)) {
+      earlier_work_ = page.earlier_work();
+      incumbent_.adopt(points_.best_in(region_));
+      exchange_points();
+      return;
+    }
+  }
+  state_.open.push_back({.bound = first_bound_});
 }
 
 // Follows the debug solution down the tree, under a cutoff just above its value.
@@ -130,6 +147,7 @@ void BoxSearch::estimate(double budget, double most_work) {
   if (size_->is_proof()) {
     state_.open.clear();
     state_.nodes = std::max<std::int64_t>(state_.nodes, 1);
+    if (page_) page_->keep(state_, {});
   }
 }
 
@@ -139,8 +157,9 @@ std::int64_t BoxSearch::most_nodes() const {
 
 void BoxSearch::run(double work) {
   meter_.stats();
-  const BoxMethod method(*space_, state_.stats.work);
-  search({model_, method, options_, kNoEngine, monitor_, most_nodes(), kInf, nullptr, work},
+  const BoxMethod method(*space_, earlier_work_ + state_.stats.work);
+  search({model_, method, options_, kNoEngine, monitor_, most_nodes(), kInf, nullptr, work,
+          page_ ? &*page_ : nullptr},
          state_);
   meter_.skip_time();
   exchange_points();
@@ -148,6 +167,7 @@ void BoxSearch::run(double work) {
 }
 
 bool BoxSearch::catch_up(double lp_work) {
+  lp_work += earlier_lps_.work;
   const bool forced = region_.is_forced(Technique::kBoxes);
   // Linear ratios are quick to set up for the LPs.
   const bool early = problem_.atoms.empty() && lp_work < kHeadStart && !forced;
@@ -162,7 +182,7 @@ bool BoxSearch::catch_up(double lp_work) {
   const InPhase phase(meter_, Phase::kBoxes);
   if (!set_up()) return false;
   exchange_points();
-  const double spent = state_.stats.work / state_.threads;
+  const double spent = earlier_work_ + state_.stats.work / state_.threads;
   const double more = forced ? kForcedWork : 0;
   const double budget = more + (kHeadStart + lp_work) / lp_share();
   estimate(budget - spent, kEstimateGrant + set_up_work_ + kEstimateShare * (lp_work + spent));

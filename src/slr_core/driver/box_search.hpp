@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "boxes/tree_size.hpp"
+#include "driver/journal.hpp"
 #include "driver/side_points.hpp"
 #include "presolve/draft.hpp"
 
@@ -18,13 +19,13 @@ namespace slr {
 class BoxSearch {
  public:
   BoxSearch(StatedProgram& stated, const Options& options, Monitor& monitor, Ledger& ledger,
-            SidePoints& points);
+            SidePoints& points, Journal* journal);
 
   // Catches up with so much work on LPs. Says whether those should stop.
   bool take_turn(double lp_work);
   // The same, when the LPs have given up.
   void take_last_turn(double lp_work);
-  void note(Standing lp) { lp_ = lp; }
+  void note(Standing lp) { lp_ = {std::max(lp.bound, earlier_lps_.bound), lp.branched}; }
   // Errors, and limits at a pole or at infinity, are found by presolve. Once that is complete, the
   // boxes may end any solve.
   void note_presolved() { presolved_ = true; }
@@ -51,6 +52,7 @@ class BoxSearch {
 
  private:
   bool set_up();
+  void open_first_nodes();
   void audit();
   // Says whether it has searched.
   bool catch_up(double lp_work);
@@ -70,7 +72,8 @@ class BoxSearch {
   Monitor& monitor_;
   Ledger& ledger_;
   SidePoints& points_;
-  Meter meter_;  // of the set-up and the estimates
+  Journal* journal_;  // may be null
+  Meter meter_;       // of the set-up and the estimates
 
   Draft region_;  // with no reduction, so that its coordinates are the caller's
   Model model_{.region = &region_};
@@ -86,6 +89,9 @@ class BoxSearch {
   double set_up_work_ = 0;
   double passed_on_ = kInf;     // the value of the last point
   double first_bound_ = -kInf;  // of plain intervals
+  LpEffort earlier_lps_;        // these two before the checkpoint
+  double earlier_work_ = 0;
+  std::optional<Journal::Page> page_;
   Standing lp_;
   SearchState state_;
   bool started_ = false;

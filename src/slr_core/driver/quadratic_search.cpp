@@ -15,11 +15,12 @@ constexpr double kMostPolishingSteps = 60;
 }  // namespace
 
 QuadraticSearch::QuadraticSearch(StatedProgram& stated, const Options& options, Monitor& monitor,
-                                 SidePoints& points)
+                                 SidePoints& points, Journal* journal)
     : stated_(stated),
       options_(options),
       monitor_(monitor),
       points_(points),
+      journal_(journal),
       meter_([this] { return monitor_.should_stop(); }),
       leads_(may_lead()) {}
 
@@ -46,6 +47,7 @@ void QuadraticSearch::take_turn(double other_work) {
   while (search_ && !ended_ && meter_.work() < allowance()) {
     if (!search_->advance()) finish();
     monitor_.report_bound(bound());
+    if (journal_ != nullptr) journal_->note_cells(search_->progress());
   }
 }
 
@@ -66,6 +68,7 @@ void QuadraticSearch::set_up() {
   leads_ &= ratios->is_whole || options_.debug.techniques.is_forced(Technique::kEigenvalues);
   search_ = std::make_unique<ValueSearch>(program, std::move(*ratios),
                                           static_cast<PointKeeper&>(*this), meter_);
+  if (journal_ != nullptr) search_->resume_from(journal_->cells());
 }
 
 void QuadraticSearch::finish() {

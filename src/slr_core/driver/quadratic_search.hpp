@@ -6,6 +6,7 @@
 
 #include <memory>
 
+#include "driver/journal.hpp"
 #include "driver/side_points.hpp"
 #include "local/local_solver.hpp"
 #include "quadratic/value_search.hpp"
@@ -18,7 +19,7 @@ inline constexpr int kMostQuadraticVariables =
 class QuadraticSearch final : PointKeeper {
  public:
   QuadraticSearch(StatedProgram& stated, const Options& options, Monitor& monitor,
-                  SidePoints& points);
+                  SidePoints& points, Journal* journal);
 
   // Catches up with so much other work.
   void take_turn(double other_work);
@@ -43,6 +44,7 @@ class QuadraticSearch final : PointKeeper {
   const Options& options_;
   Monitor& monitor_;
   SidePoints& points_;
+  Journal* journal_;  // may be null
   Meter meter_;
   std::unique_ptr<ValueSearch> search_;
   std::unique_ptr<LocalSolver> solver_;

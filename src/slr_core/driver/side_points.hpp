@@ -27,6 +27,9 @@ class SidePoints {
   [[nodiscard]] const Outcome& best() const {
     return held_.outcome.value < ledger_.outcome.value ? held_.outcome : ledger_.outcome;
   }
+  [[nodiscard]] Solution best_in(const Region& region) const {
+    return (held_.outcome.value < ledger_.outcome.value ? held_ : ledger_).best_in(region);
+  }
   // Its x, with every entry. Empty if there is none.
   [[nodiscard]] std::vector<double> best_point() const;
   bool is_far_out(const OriginalPoint& x);

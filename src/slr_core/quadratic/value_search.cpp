@@ -46,7 +46,7 @@ ValueSearch::ValueSearch(const Program& program, QuadraticRatios ratios, PointKe
 
 bool ValueSearch::advance() {
   if (!std::exchange(started_, true))
-    return prove_signs() && find_first_point() && bound_each_ratio();
+    return prove_signs() && find_first_point() && (restore() || bound_each_ratio());
   if (!cells_.empty()) {
     if (!examine_cell()) return false;
     if (cells_.empty()) proven_ = std::max(proven_, level_);
@@ -54,6 +54,32 @@ bool ValueSearch::advance() {
   }
   if (lowered_ || proven_ >= target() || target() == kInf) return false;
   start_stage();
+  return true;
+}
+
+// Only a sum has stages and cells. Anything else is proven again in a few steps.
+std::vector<double> ValueSearch::progress() const {
+  if (!is_summed() || proven_ == -kInf) return {};
+  std::vector<double> numbers{proven_of_ratios_, proven_, level_, lowered_ ? 1.0 : 0.0};
+  numbers.insert(numbers.end(), least_.begin(), least_.end());
+  for (const Cell& cell : cells_) {
+    for (const Interval range : cell) numbers.insert(numbers.end(), {range.lo, range.hi});
+  }
+  return numbers;
+}
+
+bool ValueSearch::restore() {
+  const std::ptrdiff_t ratios = std::ssize(numbered_);
+  const std::ptrdiff_t ends = std::ssize(earlier_) - 4 - ratios;
+  if (!is_summed() || ends < 0 || ends % (2 * (ratios - 1)) != 0) return false;
+  choose_constraints();
+  auto next = earlier_.begin();
+  for (double* level : {&proven_of_ratios_, &proven_, &level_}) *level = *next++;
+  lowered_ = *next++ != 0;
+  least_.assign(next, next + ratios);
+  for (next += ratios; next != earlier_.end();) {
+    for (Interval& range : cells_.emplace_back(ratios - 1)) range = {*next++, *next++};
+  }
   return true;
 }
 

@@ -41,6 +41,10 @@ class ValueSearch {
   [[nodiscard]] double bound() const {
     return proven_ > -kInf ? ratios_.bound_from(proven_) : -kInf;
   }
+  // What has been proven, between two steps, as plain numbers. Empty until there is a bound.
+  [[nodiscard]] std::vector<double> progress() const;
+  // Takes over that of another search of the same problem, before the first step.
+  void resume_from(std::vector<double> progress) { earlier_ = std::move(progress); }
   // Whether no denominator is 0 at a feasible point, unless at x = 0. Ask only once it has a bound.
   bool has_definite_denominators();
   [[nodiscard]] bool is_homogeneous() const { return !table_.has(program_.variables()); }
@@ -57,6 +61,7 @@ class ValueSearch {
   bool prove_signs();
   bool find_first_point();
   bool bound_each_ratio();
+  bool restore();
   // Adds the linear constraints that bind at the best point, and what orthogonality implies.
   void choose_constraints();
   void start_stage();
@@ -84,6 +89,7 @@ class ValueSearch {
   int lasting_forms_ = 0;
   std::mt19937 random_;
 
+  std::vector<double> earlier_;
   bool started_ = false;
   std::vector<double> least_;        // by ratio
   double proven_of_ratios_ = -kInf;  // their sum

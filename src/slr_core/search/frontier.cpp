@@ -16,7 +16,10 @@ constexpr int kLongestPlunge = 200;
 }  // namespace
 
 Frontier::Frontier(const SearchTask& task, SearchState& state)
-    : task_(task), state_(state), held_bounds_(task.options.threads, kInf) {
+    : task_(task),
+      state_(state),
+      held_bounds_(task.options.threads, kInf),
+      held_(task.keeper != nullptr ? task.options.threads : 0) {
   for (Node& node : std::exchange(state.open, {})) heap_.push(std::move(node));
 }
 
@@ -35,6 +38,15 @@ double Frontier::least_open_bound() const {
   double least = heap_.least_bound();
   for (const Node& node : plunge_) least = std::min(least, node.bound);
   return least;
+}
+
+std::vector<const Node*> Frontier::nodes() const {
+  std::vector<const Node*> all = heap_.nodes();
+  for (const Node& node : plunge_) all.push_back(&node);
+  for (const std::optional<Node>& node : held_) {
+    if (node) all.push_back(&*node);
+  }
+  return all;
 }
 
 void Frontier::end_plunge() {
@@ -59,6 +71,7 @@ Node Frontier::next_node() {
 
 void Frontier::hand_out(Worker& worker, int thread) {
   held_bounds_[thread] = worker.node.emplace(next_node()).bound;
+  if (task_.keeper != nullptr) held_[thread] = worker.node;
   task_.monitor.report_nodes(++state_.nodes);
 }
 
@@ -79,11 +92,15 @@ void Frontier::hand_in(Worker& worker, int thread) {
   }
   worker.plunging = false;
   held_bounds_[thread] = kInf;
+  if (task_.keeper != nullptr) held_[thread].reset();
   work_ = std::max(work_, worker.meter.work());
   exchange_incumbents(worker);
   state_.out_of_memory |= heap_.bytes() > task_.options.memory_limit;
   task_.monitor.report_bound(std::min({std::ranges::min(held_bounds_), least_open_bound(),
                                        state_.closed_bound(), task_.outside_bound}));
+  if (task_.keeper == nullptr || !task_.keeper->is_due()) return;
+  state_.warm_start = worker.warm_start();
+  task_.keeper->keep(state_, nodes());
 }
 
 void Frontier::exchange_incumbents(Worker& worker) {

@@ -1,6 +1,7 @@
 // What the threads of a search share: the open nodes, the best point and the bound.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "search/node_heap.hpp"
@@ -25,6 +26,8 @@ class Frontier {
   void hand_in(Worker& worker, int thread);
   void exchange_incumbents(Worker& worker);
   [[nodiscard]] double least_open_bound() const;
+  // For a task with a keeper: the open nodes, and those that threads have, as they got them.
+  [[nodiscard]] std::vector<const Node*> nodes() const;
 
  private:
   Node next_node();
@@ -36,9 +39,10 @@ class Frontier {
   SearchState& state_;
   std::shared_ptr<const Exclusion> exclusion_;
   NodeHeap heap_;
-  std::vector<Node> plunge_;         // open nodes that are taken newest first
-  int plunged_ = 0;                  // nodes since the last one from the heap
-  std::vector<double> held_bounds_;  // of the node that each thread has
+  std::vector<Node> plunge_;               // open nodes that are taken newest first
+  int plunged_ = 0;                        // nodes since the last one from the heap
+  std::vector<double> held_bounds_;        // of the node that each thread has
+  std::vector<std::optional<Node>> held_;  // copies of those nodes, if there is a keeper
   int set_aside_ = 0;
   double work_ = 0;                     // of the busiest thread
   std::int64_t last_node_ = INT64_MAX;  // after this, no node above the settled bound is searched

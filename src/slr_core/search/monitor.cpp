@@ -21,6 +21,7 @@ void Monitor::consult_caller(double time) {
     last_poll_ = time;
     if (options_.interrupted()) stop(Status::kInterrupted);
   }
+  if (chore_ && reason_ == kRunning) chore_();
   if (!options_.observer || reason_ != kRunning) return;
   if (!news_.exchange(false) && time < last_report_ + kReportPeriod) return;
   std::unique_lock lock(mutex_);
@@ -63,6 +64,11 @@ void Monitor::report_nodes(std::int64_t nodes) {
   const std::scoped_lock lock(mutex_);
   nodes_ = std::max(nodes_, nodes);
   news_ = true;
+}
+
+double Monitor::bound() {
+  const std::scoped_lock lock(mutex_);
+  return bound_;
 }
 
 std::vector<Progress> Monitor::finish(double value, double bound) {

@@ -23,9 +23,13 @@ class Monitor {
   void stop(Status reason);
   [[nodiscard]] std::optional<Status> stop_reason() const;
 
+  // It is called often, on the caller's thread, in the midst of any work.
+  void set_chore(std::function<void()> chore) { chore_ = std::move(chore); }
+
   void report_value(double value);
   void report_bound(double bound);
   void report_nodes(std::int64_t nodes);  // of one tree, so far
+  [[nodiscard]] double bound();
 
   [[nodiscard]] double elapsed() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
@@ -47,6 +51,7 @@ class Monitor {
   std::thread::id caller_ = std::this_thread::get_id();
   std::atomic<int> reason_ = kRunning;
   std::atomic<bool> news_ = false;
+  std::function<void()> chore_;
   double last_poll_ = 0;
   double last_report_ = 0;
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "method/relaxation.hpp"
@@ -15,6 +16,18 @@ class NodeHeap {
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] double least_bound() const { return empty() ? kInf : entries_.front().node.bound; }
   [[nodiscard]] std::int64_t bytes() const { return bytes_; }
+
+  // Oldest first, so that pushing them again gives the same order.
+  [[nodiscard]] std::vector<const Node*> nodes() const {
+    std::vector<std::pair<std::int64_t, const Node*>> ordered;
+    ordered.reserve(size());
+    for (const Entry& entry : entries_) ordered.emplace_back(entry.order, &entry.node);
+    std::ranges::sort(ordered);
+    std::vector<const Node*> result;
+    result.reserve(size());
+    for (const auto& [order, node] : ordered) result.push_back(node);
+    return result;
+  }
 
   void push(Node node) {
     bytes_ += bytes_of(node);

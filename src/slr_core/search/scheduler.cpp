@@ -204,7 +204,7 @@ class Scheduler {
       frontier_.hand_in(member.own, id);
       state_.stats += member.own.meter.stats();
       floor_ = std::max(floor_, member.own.meter.floor());
-      if (id == 0 && task_.options.split_after < INT64_MAX)
+      if (id == 0 && (task_.options.split_after < INT64_MAX || task_.keeper != nullptr))
         state_.warm_start = member.own.warm_start();
     } catch (...) {
       const std::scoped_lock lock(mutex_);

@@ -35,6 +35,8 @@ double SearchState::bound() const {
 void search(const SearchTask& task, SearchState& state) {
   Frontier frontier(task, state);
   const double floor = run_workers(task, state, frontier, branch_and_bound);
+  if (task.keeper != nullptr)
+    task.keeper->keep(state, floor < state.cutoff ? frontier.nodes() : std::vector<const Node*>{});
   frontier.close();
   if (floor >= state.cutoff) state.open.clear();
   // Equal bounds would leave a later search of these nodes without an order.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "method/gap_account.hpp"
@@ -27,6 +28,20 @@ class Rival {
   ~Rival() = default;
 };
 
+struct SearchState;
+
+// Keeps a copy of a search's tree, from which another process can go on. One thread calls at a
+// time.
+class TreeKeeper {
+ public:
+  [[nodiscard]] virtual bool is_due() const = 0;
+  // The nodes stand for the state's open ones, oldest first.
+  virtual void keep(const SearchState& state, std::span<const Node* const> nodes) = 0;
+
+ protected:
+  ~TreeKeeper() = default;
+};
+
 struct SearchTask {
   const Model& model;
   const Method& method;
@@ -37,7 +52,8 @@ struct SearchTask {
   // Holds for the rest of the problem, if the search has only a part. It is for reports alone.
   double outside_bound = kInf;
   Rival* rival = nullptr;
-  double work_limit = kInf;  // of one thread, after which no more nodes are handed out
+  double work_limit = kInf;      // of one thread, after which no more nodes are handed out
+  TreeKeeper* keeper = nullptr;  // gets the tree whenever it is due, and at the end
 };
 
 // What a search starts from and what it leaves. Every feasible point lies in an open node or has
@@ -55,7 +71,7 @@ struct SearchState {
   int threads = 1;
   bool out_of_memory = false;
   Stats stats;
-  std::vector<double> warm_start;  // the first thread's, if the search is one of several parts
+  std::vector<double> warm_start;  // the first thread's, if another search may go on from here
 
   [[nodiscard]] double closed_bound() const { return std::min(cutoff, settled); }
   [[nodiscard]] double bound() const;

@@ -10,8 +10,8 @@
 
 namespace slr {
 
-// A digest of everything that gives a node's numbers their meaning.
-double fingerprint(const Model& model, const Method& method);
+// A digest of everything that gives a node's numbers their meaning, and of any `more` numbers.
+double fingerprint(const Model& model, const Method& method, std::span<const double> more = {});
 
 // Neighbours share a subtree once there are many nodes, so they are best in the order of bounds.
 std::vector<Subtree> pack(std::span<const Node> nodes, double fingerprint);

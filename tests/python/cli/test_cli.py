@@ -155,3 +155,18 @@ def test_ctrl_c_prints_the_best_point(endless, tmp_path):
     assert (run.returncode, answer["status"], len(answer["x"])) == (130, "interrupted", 150)
     assert answer["fun"] < answer["bound"]
     assert "Traceback" not in err
+
+
+def test_a_checkpoint_answers_the_same_command(slr_command):
+    first, again = (
+        strict_json(slr_command("solve small.json --checkpoint search --json")[1]) for _ in range(2)
+    )
+    assert (again["status"], again["x"], again["nodes"]) == ("optimal", first["x"], 0)
+    for options, error in [
+        ("--checkpoint search --sense max", "belongs to another problem"),
+        ("--checkpoint search -o search", "is the checkpoint"),
+        ("--checkpoint small.json", "is the problem's file"),
+    ]:
+        code, _, err = slr_command(f"solve small.json {options}")
+        assert code == 2
+        assert error in err
