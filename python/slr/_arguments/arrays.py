@@ -77,6 +77,14 @@ def as_limits(name: str, value: Any, missing: float) -> Array:
     return limits
 
 
+def as_reals(name: str, value: Any) -> Array:
+    """A copy of any shape, whose entries may be infinite."""
+    array = _as_floats(name, value)
+    if not is_plainly_finite(array):
+        _check_finite(name, np.where(np.isinf(array), 0.0, array))
+    return array
+
+
 def as_bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
     """Lower and upper bounds, from what `scipy.optimize.linprog` takes or a `Bounds`."""
     if bounds is None:

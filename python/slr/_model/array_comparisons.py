@@ -12,6 +12,7 @@ import dis
 import functools
 import inspect
 import threading
+from collections.abc import Callable
 from types import CodeType, FrameType
 from typing import Any
 
@@ -50,7 +51,7 @@ def hold(constraint: Any, frame: FrameType) -> bool:
     return True
 
 
-def reclaimed(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+def reclaimed(arguments: tuple[Any, ...], joined: Callable[..., Any]) -> tuple[Any, ...]:
     """The arguments of `add`, with the waiting constraints in place of their truth values."""
     waiting, _WAITING.constraints = _WAITING.constraints, []
     if not waiting:
@@ -65,7 +66,7 @@ def reclaimed(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
         turns.ravel("K")[:] = np.arange(turns.size)
         own = [next(entries) for _ in range(turns.size)]
         ordered = [own[turn] for turn in turns.flat]
-        found[k] = type(waiting[0])._joined(ordered, turns.shape, axes_of(arguments[k]))
+        found[k] = joined(ordered, turns.shape, axes_of(arguments[k]))
     return tuple(found)
 
 

@@ -28,6 +28,7 @@ from slr._model.numpy_calls import (
     name_of,
 )
 from slr._model.orders import note_conversion
+from slr._model.parametric import deferring, holds_parameter
 from slr._model.realness import real_rows
 from slr._model.storage import InPlace
 
@@ -70,11 +71,11 @@ class ComplexExpression(Comparable, InPlace):
         self._real, self._imag = real, imag
         self._known_real: bool | None = None
 
-    real = property(operator.attrgetter("_real"))
-    imag = property(operator.attrgetter("_imag"))
-    shape = property(operator.attrgetter("_real.shape"))
-    ndim = property(operator.attrgetter("_real.ndim"))
-    size = property(operator.attrgetter("_real.size"))
+    real = property(operator.attrgetter("_real"), doc="The real part of each entry.")
+    imag = property(operator.attrgetter("_imag"), doc="The imaginary part of each entry.")
+    shape = property(operator.attrgetter("_real.shape"), doc="The length of each axis.")
+    ndim = property(operator.attrgetter("_real.ndim"), doc="The number of axes.")
+    size = property(operator.attrgetter("_real.size"), doc="The number of entries.")
     _scope = property(operator.attrgetter("_real._scope"))
 
     def _each(self, change: Callable[[Operand], Operand]) -> ComplexExpression:
@@ -154,6 +155,7 @@ class ComplexExpression(Comparable, InPlace):
     def T(self) -> ComplexExpression:
         return self._each(np.transpose)
 
+    @deferring
     def __getitem__(self, key: Any) -> ComplexExpression:
         return self._each(operator.itemgetter(key))
 
@@ -356,7 +358,7 @@ def or_complex(method: _Method) -> _Method:
     def promoting(self: Operand, *operands: Any) -> Any:
         if isinstance(other := operands[-1], (float, int)) or type(other) is type(self):
             return method(self, *operands)
-        if is_complex(other):
+        if not holds_parameter(other) and is_complex(other):
             return getattr(as_complex(self, self), method.__name__)(*operands)
         return checking(self, *operands)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from slr._model.axes import Axes
 from slr._model.callers import note_branch, outside_pandas, refusal
 from slr._model.form import Form, add, stack
 from slr._model.indices import Indices
+from slr._model.parametric import deferred, holds_parameter
 from slr._model.printing import abridged, scalar_text
 from slr._model.scope import Scope
 
@@ -38,6 +39,8 @@ class Constraint:
         entries: list[Constraint], shape: tuple[int, ...], axes: Axes
     ) -> Constraint | list[Constraint]:
         """One constraint of this shape, if its entries are scalars in one relation."""
+        if holds_parameter(entries):
+            return cast(Constraint, deferred(Constraint._joined, entries, shape, axes))
         if len({(one._relation, one.shape) for one in entries}) != 1 or entries[0].shape:
             return entries
         left, right = stack([one._left for one in entries]), stack([one._right for one in entries])

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from slr._arguments.arrays import Array
-from slr._model.axes import Axes, has_labels, is_pandas, require_unique
+from slr._arguments.arrays import Array, as_limits
+from slr._model.axes import Axes, conformed, has_labels, is_pandas, require_unique
 from slr._model.callers import warn
 from slr._problem import Vector
 
@@ -36,6 +36,16 @@ def as_shape(shape: Any) -> tuple[tuple[int, ...], Axes]:
         if axis is not None:
             require_unique(axis, "the index of the variables")
     return tuple(map(int, lengths)), axes
+
+
+def as_ranges(lb: Any, ub: Any, shape: tuple[int, ...], axes: Axes) -> tuple[Vector, Vector]:
+    """The lower and the upper bound of each variable."""
+    if axes:
+        lb, ub = conformed(lb, axes, "lb"), conformed(ub, axes, "ub")
+    return (
+        spread("lb", as_limits("lb", lb, -np.inf), shape),
+        spread("ub", as_limits("ub", ub, np.inf), shape),
+    )
 
 
 def warn_of_pair(lb: Any, ub: Any, lower: Vector) -> None:

@@ -86,10 +86,7 @@ class ModelSolution(Solution):
         member = re.compile(re.escape(name) + r"\[\d+\]")
         chosen = chosen or [k for k, own in enumerate(self._names) if member.fullmatch(own or "")]
         if not chosen:
-            known = list(dict.fromkeys(filter(None, self._names)))
-            listed = ", ".join(map(repr, known[:8])) + ", ..." * (len(known) > 8)
-            hint = f"the names are {listed}" if known else "name one with add(..., name=...)"
-            raise KeyError(f"the solved model has no constraint named {name!r}: {hint}")
+            raise unknown_name("the solved model", name, self._names)
         duals = self.duals()
         joined = Multipliers(*map(np.concatenate, zip(*(duals[k] for k in chosen), strict=True)))
         return joined, [self._shapes[k] for k in chosen], [self._axes.get(k, ()) for k in chosen]
@@ -111,6 +108,13 @@ class ModelSolution(Solution):
     def _forget_problem(self) -> None:
         super()._forget_problem()
         self._linear = []
+
+
+def unknown_name(subject: str, name: str, names: list[str | None]) -> KeyError:
+    known = list(dict.fromkeys(filter(None, names)))
+    listed = ", ".join(map(repr, known[:8])) + ", ..." * (len(known) > 8)
+    hint = f"the names are {listed}" if known else "name one with add(..., name=...)"
+    return KeyError(f"{subject} has no constraint named {name!r}: {hint}")
 
 
 def members_of(region: Region, names: ConstraintNames) -> Members:

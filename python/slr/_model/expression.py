@@ -6,7 +6,7 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,7 @@ from slr._model.matrix_product import matmul
 from slr._model.numpy_calls import borrowed_methods, call_function, call_ufunc
 from slr._model.object_arrays import ExpressionArray
 from slr._model.orders import note_conversion
+from slr._model.parametric import deferred, deferring, holds_parameter
 from slr._model.printing import array_text, quoted
 from slr._model.scope import Scope
 from slr._model.storage import InPlace, Storage
@@ -179,6 +180,8 @@ class Expression(Comparable, InPlace):
             size = math.prod(shape)
             rows = np.arange(block * size, (block + 1) * size)
             return self._moved(operator.itemgetter(key), rows.reshape(shape))
+        if holds_parameter(key):
+            return cast(Expression, deferred(operator.getitem, self, key))
         try:
             return self._moved(operator.itemgetter(key))
         except IndexError as error:
@@ -272,7 +275,11 @@ class Expression(Comparable, InPlace):
     def imag(self) -> Expression:
         return self._in_scope(np.zeros(self.shape))
 
-    conj = conjugate = copy
+    def conj(self) -> Expression:
+        """The complex conjugate, which for a real expression is a copy."""
+        return self.copy()
+
+    conjugate = conj
 
     def __pos__(self) -> Expression:
         return self.copy()
@@ -336,6 +343,7 @@ class Expression(Comparable, InPlace):
     def __abs__(self) -> Expression:
         return self._apply("abs")
 
+    @deferring
     def clip(self, min: Any = None, max: Any = None) -> Expression:
         """Each entry, moved to within its limits. None or infinity is no limit."""
         raised = self.copy() if min is None else self._extreme("max", min)
@@ -351,6 +359,7 @@ class Expression(Comparable, InPlace):
         product: Expression = matmul(self, other, self)
         return product
 
+    @deferring
     def dot(self, other: Any) -> Expression:
         """The same as `np.dot(self, other)`."""
         result: Expression = self.__array_function__(np.dot, (), (self, other), {})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from slr._model.declared import Declared
 from slr._model.expression import Expression, as_expression, scope_of
 from slr._model.form import Block
 from slr._model.labelled import labelled
+from slr._model.parametric import deferred, holds_parameter
 
 
 def sqrt(x: Any) -> Any:
@@ -50,6 +51,8 @@ def _declare(curvature: Literal["concave", "convex"], fun: Any, grad: Any, x: An
     for name, value in ("fun", fun), ("grad", grad):
         if not callable(value):
             raise TypeError(f"{name} must be a function, but has type {type(value).__name__}")
+    if holds_parameter(x):
+        return cast(Expression, deferred(_declare, curvature, fun, grad, x))
     scope = scope_of(x)
     if scope is None:
         raise TypeError(f"x must be an expression, but has type {type(x).__name__}")
@@ -63,6 +66,8 @@ def _declare(curvature: Literal["concave", "convex"], fun: Any, grad: Any, x: An
 
 
 def _expression_or_numbers(x: Any) -> Any:
+    if holds_parameter(x):
+        return deferred(_expression_or_numbers, x)
     scope = scope_of(x)
     if scope is None:
         return x

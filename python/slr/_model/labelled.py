@@ -26,6 +26,7 @@ from slr._model.elementwise import Operand
 from slr._model.numpy_calls import borrowed_methods
 from slr._model.numpy_formulas import is_expression
 from slr._model.orders import note_entrywise, note_product
+from slr._model.parametric import deferring
 from slr._model.printing import labelled_text
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -80,9 +81,9 @@ class LabelledExpression(Comparable, HasLabels):
         self.values, self.axes = values, axes
         self._table: Any = None
 
-    shape = property(operator.attrgetter("values.shape"))
-    ndim = property(operator.attrgetter("values.ndim"))
-    size = property(operator.attrgetter("values.size"))
+    shape = property(operator.attrgetter("values.shape"), doc="The length of each axis.")
+    ndim = property(operator.attrgetter("values.ndim"), doc="The number of axes.")
+    size = property(operator.attrgetter("values.size"), doc="The number of entries.")
     _quoted = property(operator.attrgetter("values._quoted"))
 
     @property
@@ -125,6 +126,7 @@ class LabelledExpression(Comparable, HasLabels):
     def _selected(self, key: Any, axes: Axes) -> Any:
         return labelled(self.values[key], axes)
 
+    @deferring
     def __getitem__(self, key: Any) -> Any:
         if selection.is_by_label(key, self.axes):
             return self.loc[key]
@@ -151,8 +153,8 @@ class LabelledExpression(Comparable, HasLabels):
     __neg__, __pos__ = _entrywise(operator.neg), _entrywise(operator.pos)
     copy = _entrywise(operator.methodcaller("copy"))
     conj = conjugate = _entrywise(operator.methodcaller("conj"))
-    real = property(_entrywise(operator.attrgetter("real")))
-    imag = property(_entrywise(operator.attrgetter("imag")))
+    real = property(_entrywise(operator.attrgetter("real")), doc="The real part of each entry.")
+    imag = property(_entrywise(operator.attrgetter("imag")), doc="Each imaginary part.")
     abs = __abs__ = _entrywise(operator.abs)
 
     @property
@@ -170,15 +172,19 @@ class LabelledExpression(Comparable, HasLabels):
         """The same as `np.dot(self, other)`."""
         return np.dot(self, other)
 
+    @deferring
     def __matmul__(self, other: Any) -> Any:
         return labelled(*calls.product(self, other))
 
+    @deferring
     def __rmatmul__(self, other: Any) -> Any:
         return labelled(*calls.product(other, self, lambda a, x: x.__rmatmul__(a)))
 
+    @deferring
     def _compared(self, relation: str, other: Any) -> Any:
         return _entrywise(lambda x, y: x._compared(relation, y))(self, other)
 
+    @deferring
     def _extreme(self, function: str, other: Any) -> Any:
         return _entrywise(lambda x, y: x._extreme(function, y))(self, other)
 
@@ -214,9 +220,11 @@ class LabelledExpression(Comparable, HasLabels):
                 "pass x.to_pandas()"
             )
 
+    @deferring
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return labelled(*calls.ufunc_call(ufunc, method, inputs, options))
 
+    @deferring
     def __array_function__(self, function: Callable[..., Any], _: Any, args: Any, kw: Any) -> Any:
         return labelled(*calls.function_call(function, args, kw))
 
@@ -230,7 +238,9 @@ class LabelledExpression(Comparable, HasLabels):
 for _name in _ARITHMETIC:
     for _method in f"__{_name}__", f"__r{_name}__", f"__i{_name}__":
         _function = functools.partial(lambda name, x, y: getattr(x, name)(y), _method)
-        setattr(LabelledExpression, _method, _entrywise(_function))
+        _operator = _entrywise(_function)
+        _operator.__name__ = _method.replace("__i", "__")
+        setattr(LabelledExpression, _method, deferring(_operator))
 for _name in ["len", "setitem", "bool", "float", "lt", "gt", "ne", "round"]:
     setattr(LabelledExpression, f"__{_name}__", _without_labels(f"__{_name}__"))
 for _name in "reshape", "ravel", "flatten", "tolist":
@@ -304,7 +314,7 @@ def or_labelled(method: _Method) -> _Method:
                 return getattr(twin, name)(*operands)
         return method(self, *operands)
 
-    return cast(_Method, checking)
+    return deferring(cast(_Method, checking))
 
 
 def numpy_or_labelled(method: _Method) -> _Method:
@@ -323,4 +333,4 @@ def numpy_or_labelled(method: _Method) -> _Method:
                 return getattr(twin, method.__name__)(function, kind, *args, **options)
         return method(self, function, kind, *args, **options)
 
-    return cast(_Method, checking)
+    return deferring(cast(_Method, checking))

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slr._arguments.arrays import as_limits, as_vector
+from slr._arguments.arrays import as_vector
 from slr._arguments.options import as_options
 from slr._arguments.problem import as_choice, as_sense
 from slr._explain import Restriction, find_conflict
@@ -25,8 +25,8 @@ from slr._model.complex_expression import ComplexExpression, as_complex
 from slr._model.constants import as_constant, as_numbers, is_complex
 from slr._model.constraint import Constraint
 from slr._model.deadline import OutOfTimeError, limited_to
-from slr._model.declarations import as_shape, spread, warn_of_pair
-from slr._model.explanations import ModelSolution, conflict_names, members_of
+from slr._model.declarations import as_ranges, as_shape, spread, warn_of_pair
+from slr._model.explanations import ModelSolution, conflict_names, members_of, unknown_name
 from slr._model.expression import Expression, as_expression
 from slr._model.form import Form
 from slr._model.frontier import Frontier, Goal, Sweep
@@ -35,6 +35,8 @@ from slr._model.labelled import LabelledExpression, labelled
 from slr._model.names import ConstraintNames
 from slr._model.orders import note_entrywise
 from slr._model.ownership import columns_of, require_own, separated
+from slr._model.parameter import Parameter
+from slr._model.parametric import Call, Parametric, Setting, at_setting, deferred, holds_parameter
 from slr._model.phases import FreePhases, is_worth_fixing
 from slr._model.printing import variable_lines
 from slr._model.ranking import Ranking
@@ -56,6 +58,8 @@ if TYPE_CHECKING:
 _MOST_PRINTED_CONSTRAINTS = 30
 _FORMULAS = Expression | ComplexExpression | LabelledExpression
 _Start: TypeAlias = ArrayLike | Mapping[Expression, ArrayLike] | None
+# After these, the point is far out or next to a pole, which is no place to start from.
+_WITHOUT_OPTIMUM = Status.UNBOUNDED, Status.NOT_ATTAINED, Status.PRECISION_LIMIT
 _PUSHES = {"<=": (-1,), ">=": (1,), "==": (-1, 1)}
 
 
@@ -75,12 +79,18 @@ class Model:
         As for `Solver`: "positive" restricts the problem to where every denominator is positive.
     """
 
+    _setting: Setting | None = None  # the values that `_fixed` has put in place of the parameters
+    _last: Vector | None = None  # the point of the latest solve
+    _is_swept = False  # if so, a solve starts from that point
+
     def __init__(self, *, denominators: Literal["nonzero", "positive"] = "nonzero") -> None:
         self._denominators: Literal["nonzero", "positive"] = as_choice(
             "denominators", denominators, ("nonzero", "positive")
         )
         self._scope = Scope()
         self._groups: list[Group] = []  # the scope also has those that copies have made
+        self._ranges: dict[int, Parametric] = {}  # of the groups whose bounds have parameters
+        # These and the objective may be `Parametric`, except in what `_fixed` returns.
         self._constraints: list[tuple[Constraint, str | None]] = []
         self._given_names: dict[int, str] = {}  # of the constraints that `add` numbered
         self._sense: Literal["min", "max"] = "min"
@@ -89,15 +99,15 @@ class Model:
         self._labels: dict[str, Labels] = {}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_labels": {}, "_given_names": {}} | state)
+        vars(self).update({"_labels": {}, "_given_names": {}, "_ranges": {}} | state)
         if "_groups" not in state:
             self._groups = self._scope.groups.copy()
 
     def __copy__(self) -> Model:
-        """A model of its own, in which the expressions made so far also serve."""
+        """A model of its own, in which the expressions and parameters made so far also serve."""
         twin = type(self).__new__(type(self))
         vars(twin).update(vars(self))
-        for name in "_groups", "_constraints", "_given_names", "_labels":
+        for name in "_groups", "_ranges", "_constraints", "_given_names", "_labels":
             setattr(twin, name, getattr(self, name).copy())
         return twin
 
@@ -130,12 +140,14 @@ class Model:
         """
         shape, axes = as_shape(shape)
         _check_name(name)
+        if holds_parameter(integer):
+            raise TypeError("integer cannot depend on a parameter")
+        given = lb, ub
+        lb, ub = at_setting(given)
         met = [axes] if axes else list(map(axes_of, (lb, ub, integer)))
+        lower, upper = as_ranges(lb, ub, shape, axes)
         if axes:
-            lb, ub = conformed(lb, axes, "lb"), conformed(ub, axes, "ub")
             integer = conformed(integer, axes, "integer")
-        lower = spread("lb", as_limits("lb", lb, -np.inf), shape)
-        upper = spread("ub", as_limits("ub", ub, np.inf), shape)
         flags = spread("integer", as_constant(integer, "integer"), shape)
         if ((flags != 0) & (flags != 1)).any():
             raise ValueError(f"integer must be True or False, not {reprlib.repr(integer)}")
@@ -154,8 +166,12 @@ class Model:
             return x
 
         if not complex:
+            if holds_parameter(given) and lower.size:
+                ranges = Call(as_ranges, (*given, shape, axes), {})
+                self._require_scope(ranges)
+                self._ranges[self._scope.size] = ranges
             return labelled(made(name), axes)
-        if flags.any() or np.isfinite([lower, upper]).any():
+        if flags.any() or holds_parameter(given) or np.isfinite([lower, upper]).any():
             raise ValueError(
                 "complex variables take no lb, ub or integer: constrain z.real, z.imag or abs(z), "
                 "or write z = x + 1j * y with real variables"
@@ -163,26 +179,49 @@ class Model:
         parts = made(name and f"{name}.real"), made(name and f"{name}.imag", True)
         return labelled(ComplexExpression(*parts), axes)
 
+    def parameter(self, value: Any, *, name: str | None = None) -> Any:
+        """Numbers that stand wherever a constant can, and whose `.value` can be set between solves.
+
+        `value` is a number, an array, a sparse matrix, a Series or a frame. It fixes the shape and
+        the labels.
+        """
+        _check_name(name)
+        parameter = Parameter(self._scope, value, name)
+        self._is_swept = True
+        return parameter
+
     def add(self, *constraints: Constraint | Iterable[Constraint], name: str | None = None) -> None:
         """Add constraints, or iterables of them. Messages, marginals and conflicts use `name`."""
-        flat = list(_flattened(reclaimed(constraints)))
+        flat = list(_flattened(reclaimed(constraints, Constraint._joined)))
         _check_name(name)
         for constraint in flat:
-            if constraint._scope is not self._scope:
-                is_twin = constraint._scope.identity == self._scope.identity
-                hint = ": copy a model with its variables, as in deepcopy((m, x))" * is_twin
-                raise ValueError(f"`{constraint}` belongs to another model{hint}")
-            self._require_own(constraint._left, constraint._right)
-            if self._scope.has_declared:
-                form, _ = constraint._rows()
-                for i in range(form.size if form.has("declared", "ratio") else 0):
-                    for push in _PUSHES[constraint._relation]:
-                        self._check_sides(Terms.of_rows(form.row(i))[0], push)
+            present = at_setting(constraint)
+            self._require_scope(constraint)
+            self._require_scope(present)
+            self._check(present)
         for k, constraint in enumerate(flat):
             label = name
             if name and len(flat) > 1:
                 label, self._given_names[len(self._constraints)] = f"{name}[{k}]", name
             self._constraints.append((constraint, label))
+
+    def remove(self, name: str) -> None:
+        """Drop every constraint that was added with this name.
+
+        Raises
+        ------
+        KeyError
+            No constraint has this name.
+        """
+        if not isinstance(name, str):
+            raise TypeError(f"name must be a constraint's name, not a {type(name).__name__}")
+        given, names = self._given_names, [label for _, label in self._constraints]
+        kept = [k for k, label in enumerate(names) if name not in (label, given.get(k))]
+        if len(kept) == len(names):
+            raise unknown_name("the model", name, [given.get(k, names[k]) for k in kept])
+        self._constraints = [self._constraints[k] for k in kept]
+        self._given_names = {new: given[k] for new, k in enumerate(kept) if k in given}
+        self._is_swept = True
 
     def minimize(self, objective: Expression | float) -> None:
         """Set the objective, a scalar, in place of any other."""
@@ -208,23 +247,28 @@ class Model:
         callback: Callback | None = None,
         verbose: bool = False,
         executor: Executor | None = None,
+        checkpoint: str | PathLike[str] | None = None,
         **options: Any,
     ) -> ModelResult:
         """Solve the model. It takes every option of `Solver.run`, and times include compiling.
 
         `x0` gives all the variables in the order that they were made, or maps variables to values.
+        Without it, a model that has parameters or has had `remove` starts from its last point.
         """
         began = time.perf_counter()
         options |= {"rel_eps": rel_eps, "time_limit": time_limit, "node_limit": node_limit}
         options |= {"memory_limit": memory_limit, "threads": threads, "method": method, "lp": lp}
         options |= {"reduction": reduction, "callback": callback, "verbose": verbose}
-        options |= {"executor": executor}
+        options |= {"executor": executor, "checkpoint": checkpoint}
         try:
             solver, start, finish = self._prepared(x0, time_limit)
         except OutOfTimeError:
             return self._own(_unsearched(self._sense, began, eps, options))
         solver._compile_seconds = time.perf_counter() - began
-        return finish(solver.run(eps, x0=start, **options), eps)
+        result = finish(solver.run(eps, x0=start, **options), eps)
+        if result.x is not None:
+            self._last = None if result.status in _WITHOUT_OPTIMUM else result.x.copy()
+        return result
 
     if solve.__doc__ and Solver.run.__doc__:  # python -OO has none
         solve.__doc__ = solve.__doc__.rstrip() + "\n" + Solver.run.__doc__.partition("\n")[2]
@@ -278,7 +322,7 @@ class Model:
         The variables' own bounds and integrality always hold. Otherwise as `Solver.conflict`.
         """
         deadline = time.perf_counter() + as_options(time_limit=time_limit).time_limit
-        model = self._alone()
+        model = self._fixed()._alone()
         region, names = model._region(makes_bounds=False), model._names()
         members = members_of(region, names)
         restrict = Subproblems(model._scope, region, model._terms, model._denominators)
@@ -288,8 +332,9 @@ class Model:
 
     def solver(self) -> Solver:
         """The model as it now stands, for `slr.solve_many` or `Solver.plot`."""
-        solver, _, _ = self._alone()._compiled()
-        solver._source = copy.copy(self)
+        model = self._frozen()
+        solver, _, _ = model._alone()._compiled()
+        solver._source = model
         return solver
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -301,16 +346,22 @@ class Model:
         columns = self._columns()
         x = self._in_order("x", x)
         point = as_vector("x", x, self._scope.size if columns is None else columns.size, "variable")
-        return value_at(expression, point, self._scope.identity, self._scope.forks, columns)
+        where = self._scope.identity, self._scope.forks, columns
+        return value_at(expression, point, *where, self._scope.setting())
 
     def _prepared(
         self, x0: _Start, time_limit: object
     ) -> tuple[Solver, ArrayLike | None, Callable[[Result, float], ModelResult]]:
         """A solver, its starting point, and what turns its result at some eps into the model's."""
-        start = self._start(x0) if isinstance(x0, Mapping) else self._in_order("x0", x0)
         with limited_to(as_options(time_limit=time_limit).time_limit):
-            model = self._alone()
+            fixed = self._fixed()
+            x0 = at_setting(x0)
+            start = self._start(x0) if isinstance(x0, Mapping) else self._in_order("x0", x0)
+            model = fixed._alone()
             solver, region, names = model._compiled()
+            if start is None and self._is_swept and self._last is not None:
+                start = np.append(self._last, np.zeros(model._scope.size - self._last.size))
+                start = np.clip(start, region.lower, region.upper)
             problem = solver._problem
             if phases := model._free_phases(problem):
                 solver._problem = phases.fixed(problem)
@@ -318,9 +369,9 @@ class Model:
                     start = phases.turned(as_vector("x0", start, model._scope.size, "variable"))
 
         def finish(found: Result, eps: float) -> ModelResult:
-            result = self._own(found)
+            result = fixed._own(found)
             if found.x is not None:
-                solution = ModelSolution(problem, found.x, eps, region, names, self._given_names)
+                solution = ModelSolution(problem, found.x, eps, region, names, model._given_names)
                 result._explain_by(solution)
             return result
 
@@ -344,10 +395,40 @@ class Model:
         return twin.solve
 
     def _own(self, result: Result) -> ModelResult:
-        identity, forks = self._scope.identity, self._scope.forks
         return ModelResult(
-            **vars(result), _model_identity=identity, _columns=self._columns(), _forks=forks
+            **vars(result),
+            _model_identity=self._scope.identity,
+            _columns=self._columns(),
+            _forks=self._scope.forks,
+            _setting=self._setting,
         )
+
+    def _fixed(self) -> Model:
+        """The same model, with the parameters' present values as constants."""
+        if not self._scope.parameters:
+            return self
+        model = copy.copy(self)
+        model._setting, model._ranges = self._scope.setting(), {}
+        written = [constraint for constraint, _ in self._constraints]
+        objective, constraints, ranges = at_setting([self._objective, written, self._ranges])
+        for k, group in enumerate(self._groups):
+            if group.first in ranges and group.lower.size:
+                lower, upper = ranges[group.first]
+                model._groups[k] = dataclasses.replace(group, lower=lower, upper=upper)
+        own = dict(zip(self._groups, model._groups, strict=True))
+        scope = self._scope.without_parameters([own.get(g, g) for g in self._scope.groups])
+        model._scope = scope
+        for k, (constraint, (_, name)) in enumerate(
+            zip(constraints, self._constraints, strict=True)
+        ):
+            model._check(constraint)
+            model._constraints[k] = dataclasses.replace(constraint, _scope=scope), name
+        model._set_objective(self._sense, Expression(scope, objective._form, ()))
+        return model
+
+    def _frozen(self) -> Model:
+        """A copy that no later change to this model or its parameters reaches."""
+        return copy.copy(self._fixed())
 
     @property
     def _is_alone(self) -> bool:
@@ -357,6 +438,20 @@ class Model:
     def _columns(self) -> Indices | None:
         """Those of its own variables, or None if it has all that the scope has."""
         return None if self._is_alone else columns_of(self._groups)
+
+    def _require_scope(self, part: Constraint | Parametric) -> None:
+        if part._scope is not self._scope:
+            is_twin = part._scope.identity == self._scope.identity
+            hint = ": copy a model with its variables, as in deepcopy((m, x))" * is_twin
+            raise ValueError(f"`{part}` belongs to another model{hint}")
+
+    def _check(self, constraint: Constraint) -> None:
+        self._require_own(constraint._left, constraint._right)
+        if self._scope.has_declared:
+            form, _ = constraint._rows()
+            for i in range(form.size if form.has("declared", "ratio") else 0):
+                for push in _PUSHES[constraint._relation]:
+                    self._check_sides(Terms.of_rows(form.row(i))[0], push)
 
     def _require_own(self, *forms: Form) -> None:
         if not self._is_alone:
@@ -422,17 +517,14 @@ class Model:
             self._scope.labels[int(whole._form.columns[0])] = labels
 
     def _set_objective(self, sense: Literal["min", "max"], objective: Any) -> None:
-        if is_complex(objective):
-            objective = as_complex(objective, self._objective)._as_real("the objective")
-        objective = as_expression(objective, self._scope)
-        if objective.size != 1:
-            raise ValueError(
-                f"the objective must be a scalar, but {objective._quoted} has shape "
-                f"{objective.shape}: take its sum(), max() or min()"
-            )
-        objective = objective.reshape(())
-        self._require_own(objective._form)
-        terms = Terms.of_objective(self._scope, objective._form)
+        if holds_parameter(objective):
+            objective = deferred(_as_objective, objective, self._scope)
+            self._require_scope(objective)
+        else:
+            objective = _as_objective(objective, self._scope)
+        form = at_setting(objective)._form
+        self._require_own(form)
+        terms = Terms.of_objective(self._scope, form)
         self._check_sides(terms, 1 if sense == "max" else -1)
         self._sense, self._objective, self._terms = sense, objective, terms
 
@@ -452,7 +544,7 @@ class Model:
 
     def _start(self, values: Mapping[Any, Any]) -> Vector:
         """Variables that are left out start as near 0 as their bounds allow."""
-        point = np.clip(np.zeros(self._scope.size), *self._scope.bounds())
+        point = np.clip(np.zeros(self._scope.size), *self._fixed()._scope.bounds())
         for key, value in _by_parts(values):
             variables = as_expression(key, self._scope)
             form = variables._form
@@ -467,8 +559,8 @@ class Model:
         return point if own is None else point[own]
 
     def __repr__(self) -> str:
-        if not self._is_alone:
-            return repr(self._alone())
+        if self._scope.parameters or not self._is_alone:
+            return repr(self._fixed()._alone())
         lines = []
         for constraint, name in self._constraints[:_MOST_PRINTED_CONSTRAINTS]:
             lines += [f"{name}: {line}" if name else line for line in constraint._lines()]
@@ -486,9 +578,22 @@ class Model:
         )
 
 
+def _as_objective(objective: Any, scope: Scope) -> Expression:
+    if is_complex(objective):
+        objective = as_complex(objective, as_expression(0, scope))._as_real("the objective")
+    expression = as_expression(objective, scope)
+    if expression.size != 1:
+        raise ValueError(
+            f"the objective must be a scalar, but {expression._quoted} has shape "
+            f"{expression.shape}: take its sum(), max() or min()"
+        )
+    return expression.reshape(()) if expression.shape else expression
+
+
 def _unsearched(sense: str, began: float, eps: float, options: dict[str, Any]) -> Result:
     """When time ran out in compiling. An empty run checks the options and names the stats."""
     silent = {"x0": None, "callback": None, "verbose": False, "executor": None, "method": "auto"}
+    silent |= dict.fromkeys(options.keys() & {"checkpoint", "certificate"})
     empty = Solver(None, None, [[0]], [0], [[0]], [1], bounds=(0, 0)).run(eps, **options | silent)
     worst, seconds = np.inf if sense == "min" else -np.inf, time.perf_counter() - began
     return Result(
@@ -511,6 +616,8 @@ def _unsearched(sense: str, began: float, eps: float, options: dict[str, Any]) -
 def _by_parts(values: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
     """The items of x0, with two for each complex variable."""
     for whole, given in values.items():
+        if isinstance(whole, Parametric):
+            raise ValueError(f"the keys of x0 must be variables, not `{whole}`")
         key, value = whole, given
         if isinstance(whole, LabelledExpression):
             key, value = whole.values, conformed(given, whole.axes, f"x0 for {whole._quoted}")
@@ -536,15 +643,16 @@ def _check_name(name: object) -> None:
         raise TypeError(f"name must be a string, not {reprlib.repr(name)}")
 
 
-def _flattened(items: Iterable[Any]) -> Iterator[Constraint]:
+def _flattened(items: Iterable[Any]) -> Iterator[Any]:
     for item in items:
-        if isinstance(item, Constraint):
+        present = item._present if isinstance(item, Parametric) else item
+        if isinstance(present, Constraint):
             yield item
-        elif isinstance(item, Iterable) and not isinstance(item, _FORMULAS | str):
+        elif isinstance(present, Iterable) and not isinstance(present, _FORMULAS | str):
             yield from _flattened(item)
         else:
             hint = "write it with <=, >= or =="
-            if isinstance(item, bool | np.bool_):
+            if isinstance(present, bool | np.bool_):
                 hint = "neither side of this comparison has a variable"
-            found = f"`{item}`" if isinstance(item, _FORMULAS) else reprlib.repr(item)
+            found = f"`{item}`" if isinstance(present, _FORMULAS) else reprlib.repr(item)
             raise TypeError(f"expected a constraint, not {found}: {hint}")

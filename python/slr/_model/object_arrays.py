@@ -11,6 +11,7 @@ from slr._model.complex_expression import as_complex
 from slr._model.constants import is_complex
 from slr._model.numpy_calls import FORMULAS
 from slr._model.numpy_formulas import is_expression
+from slr._model.parametric import deferred, holds_parameter
 
 
 def _on_the_whole(name: str) -> Callable[..., Any]:
@@ -70,6 +71,8 @@ def _whole(value: Any) -> Any:
     plain = _plain(value)
     if plain.dtype != object:
         return plain
+    if holds_parameter(plain):
+        return deferred(_whole, value)
     entry = next(filter(is_expression, plain.flat), None)
     if entry is None:
         return np.array(plain.tolist()).reshape(plain.shape)

@@ -51,9 +51,8 @@ def separated(scope: Scope, groups: list[Group], forms: Sequence[Form]) -> tuple
         used = np.concatenate([columns.searchsorted(variables), terms])
         return replace(form, columns=used, blocks={k: blocks[k] for k in form.blocks})
 
-    # A block is made after those that it uses.
     own._deep.clear()
-    for number, block in sorted(blocks.items()):
+    for number, block in sorted(blocks.items(), key=lambda item: item[1].depth):
         blocks[number] = replace(block, operands=tuple(map(moved, block.operands)))
         if blocks[number].depth > _SHALLOW:
             own._deep[number] = blocks[number]

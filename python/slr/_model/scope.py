@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import bisect
+import contextlib
 import math
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -25,6 +27,10 @@ Forks: TypeAlias = tuple[tuple[int, int], ...]
 DEEPEST = 1000
 # Pickling and copying recurse through a formula, which is safe down to this depth.
 _SHALLOW = 8
+# With other values, a call may make this many more blocks and still keep its place among them.
+_SPARE_BLOCKS = 16
+_NONE_RESERVED: Iterator[int] = iter(())
+_RESERVED = ContextVar("reserved", default=_NONE_RESERVED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +64,61 @@ class Scope:
         self.has_labels = False  # whether some variables have those of pandas
         self.orders: dict[Any, Any] = {}  # the labels that unlabelled variables have met
         self._deep: WeakValueDictionary[int, Block] = WeakValueDictionary()
+        self._forget_parameters()
+
+    def _forget_parameters(self) -> None:
+        self.parameters: list[Any] = []
+        self.revision = 0  # counts the changes to their values
+        self._deep_calls: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
     def __getstate__(self) -> dict[str, Any]:
-        # A scope is stored before its forms. So is then each deep block before those that use it.
-        return vars(self) | {"_deep": sorted(self._deep.items()), "orders": {}}
+        # A scope is stored before its forms. So is then each deep block before those that use it,
+        # and likewise each deep call.
+        deep = sorted(self._deep.items(), key=lambda item: item[1].depth)
+        calls = list(self._deep_calls.values())
+        return vars(self) | {"_deep": deep, "_deep_calls": calls, "orders": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        self._forget_parameters()
         vars(self).update(
             {"labels": {}, "has_declared": True, "has_labels": False, "orders": {}} | state
         )
         self._deep = WeakValueDictionary(state.get("_deep", ()))
+        self._deep_calls = WeakValueDictionary((id(c), c) for c in state.get("_deep_calls", ()))
         self.forks = (*state.get("forks", ()), (self.size, uuid.uuid4().int))
+
+    def setting(self) -> dict[int, Any]:
+        """The present value of each parameter, by its key."""
+        return {parameter._key: parameter._settled() for parameter in self.parameters}
+
+    def without_parameters(self, groups: list[Group]) -> Scope:
+        """A twin for formulas that have none, with these groups in place of its own."""
+        twin = Scope.__new__(Scope)
+        vars(twin).update(vars(self), groups=groups, _deep=self._deep.copy())
+        twin._forget_parameters()
+        return twin
+
+    def note_call(self, call: Any, depth: int) -> None:
+        if depth > _SHALLOW:
+            self._deep_calls[id(call)] = call
+
+    @property
+    def last_block(self) -> int:
+        return self._blocks
+
+    def reserve_blocks(self, after: int) -> range:
+        """The numbers of the blocks since `after`, and some more, for `numbering`."""
+        self._blocks += _SPARE_BLOCKS
+        return range(after + 1, self._blocks + 1)
+
+    @contextlib.contextmanager
+    def numbering(self, numbers: range) -> Iterator[None]:
+        """Blocks that are made again keep their order, which is that of a result's `ratios`."""
+        token = _RESERVED.set(iter(numbers))
+        try:
+            yield
+        finally:
+            _RESERVED.reset(token)
 
     def shared_with(self, forks: Forks) -> int:
         """How many of its first variables are also those of a relative with these forks."""
@@ -86,12 +136,13 @@ class Scope:
                 f"the formula is nested more than {DEEPEST:,} functions deep. Use whole-array "
                 "operations such as prod() and max(), or give a part a variable and an equality"
             )
-        self._blocks += 1
+        if not (number := next(_RESERVED.get(), 0)):
+            self._blocks = number = self._blocks + 1
         self.has_declared |= block.function is not None
         if block.depth > _SHALLOW:
-            self._deep[self._blocks] = block
+            self._deep[number] = block
         size = block.size
-        return Form.of_columns(self._blocks * BLOCK, size, {self._blocks: block} if size else {})
+        return Form.of_columns(number * BLOCK, size, {number: block} if size else {})
 
     def bounds(self) -> tuple[Vector, Vector]:
         return (

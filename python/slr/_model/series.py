@@ -20,6 +20,12 @@ Search = Callable[..., ModelResult]
 
 class Series:
     def __init__(self, eps: float, options: dict[str, Any]) -> None:
+        for name in "checkpoint", "certificate":
+            if options.get(name) is not None:
+                raise ValueError(
+                    f"{name} is only for solve(): this call solves several problems, and a file "
+                    "holds one"
+                )
         checked = as_options(
             eps=eps,
             rel_eps=options.get("rel_eps", 0),

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slr._model.callers import user_frame, warn
+from slr._model.parametric import Parametric
 
 # Every use of an expression looks at its loans, so only the latest few are kept.
 _MOST_LOANS = 8
@@ -112,8 +113,10 @@ def _in_place(symbol: str, operation: Callable[[Any, Any], Any]) -> Callable[...
         if self.shape and result.shape == self.shape:
             caller = user_frame()
             cause = f"the {symbol} on line {caller.f_lineno} of {caller.f_code.co_filename}"
-            result = result.copy()
-            result.real._storage = self.real._stored().changed(cause)
+            storage = self.real._stored().changed(cause)
+            if not isinstance(result, Parametric):
+                result = result.copy()
+                result.real._storage = storage
         return result
 
     return method

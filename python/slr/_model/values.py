@@ -14,11 +14,12 @@ from slr._model.constants import is_complex
 from slr._model.constraint import Constraint
 from slr._model.evaluation import evaluate
 from slr._model.explanations import ModelSolution
-from slr._model.expression import as_expression, scope_of
+from slr._model.expression import as_expression, holds_expression, scope_of
 from slr._model.form import Form
 from slr._model.graph.graph import Graph
 from slr._model.graph.reading import read
 from slr._model.indices import Indices
+from slr._model.parametric import Setting, at_setting, holds_parameter
 from slr._model.printing import quoted
 from slr._model.scope import Forks, Scope
 from slr._problem import Vector
@@ -33,15 +34,17 @@ class ModelResult(Result):
     _model_identity: int
     _columns: Indices | None = None  # of x in the model's scope, if a copy has variables there
     _forks: Forks = ()
+    _setting: Setting | None = None  # of the parameters, when it was solved
 
     def value(self, expression: Any) -> Any:
         """A variable or an expression at `x`: a number for a scalar, or else an array.
 
-        One with labels gives a Series or a frame.
+        One with labels gives a Series or a frame. Parameters have the values of this solve.
         """
         if self.x is None:
             raise ValueError(f'the result has no point: its status is "{self.status}"')
-        return value_at(expression, self.x, self._model_identity, self._forks, self._columns)
+        where = self._model_identity, self._forks, self._columns
+        return value_at(expression, self.x, *where, self._setting or {})
 
     def marginal(self, name: str) -> Any:
         """The derivative of the optimal value by the right-hand side of a named constraint.
@@ -75,8 +78,17 @@ class ModelResult(Result):
 
 
 def value_at(
-    expression: Any, x: Vector, model_identity: int, forks: Forks, columns: Indices | None
+    expression: Any,
+    x: Vector,
+    model_identity: int,
+    forks: Forks,
+    columns: Indices | None,
+    setting: Setting | None = None,
 ) -> Any:
+    if holds_parameter(expression):
+        expression = at_setting(expression, setting)
+        if not (holds_expression(expression) or isinstance(expression, Constraint)):
+            return expression.copy() if hasattr(expression, "copy") else expression
     scope = scope_of(expression)
     if scope is None:
         found = "a constraint" if isinstance(expression, Constraint) else type(expression).__name__

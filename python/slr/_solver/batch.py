@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from tqdm import tqdm
 
@@ -27,10 +27,30 @@ from slr._solver.signals import CtrlC
 from slr._solver.solver import Solver
 
 
+@runtime_checkable
+class _Model(Protocol):
+    """`slr.Model`, which stands above this module."""
+
+    _sense: Any
+
+    def solve(self) -> Result: ...
+
+    def _frozen(self) -> _Model: ...
+
+    def _own(self, result: Result) -> Result: ...
+
+
+# A model is its error, if the values of its parameters leave it undefined.
+_Job: TypeAlias = Solver | _Model | Exception
+
+
 def solve_many(
-    solvers: Iterable[Solver], executor: Executor | None = None, **options: Any
+    solvers: Iterable[Solver | _Model], executor: Executor | None = None, **options: Any
 ) -> list[Result | Exception]:
-    """Run each solver with the options of `Solver.run`, and return the results in order.
+    """Run each solver or model with the options of `Solver.run`, and return the results in order.
+
+    A model is taken as it stands when it is drawn from `solvers`. So a generator may set the
+    parameters of one model, and yield it again and again.
 
     A problem that fails has its exception in place of a result. After Ctrl-C, the finished results
     are kept and the others have the status "interrupted".
@@ -51,14 +71,25 @@ def solve_many(
         return _Batch(batch, options).run(pool, hidden)
 
 
-def _as_batch(solvers: Iterable[Solver]) -> list[Solver]:
+def _as_batch(solvers: Iterable[Solver | _Model]) -> list[_Job]:
     if not isinstance(solvers, Iterable):
-        raise TypeError(f"solvers must be a list of slr.Solver, not a {type(solvers).__name__}")
-    batch = list(solvers)
-    for k, solver in enumerate(batch):
-        if not isinstance(solver, Solver):
-            raise TypeError(f"solvers[{k}] is a {type(solver).__name__}; expected a slr.Solver")
-    return batch
+        raise TypeError(
+            f"solvers must be a list of slr.Solver or slr.Model, not a {type(solvers).__name__}"
+        )
+    return [_as_job(k, item) for k, item in enumerate(solvers)]
+
+
+def _as_job(k: int, item: object) -> _Job:
+    if isinstance(item, Solver):
+        return item
+    if not isinstance(item, _Model):
+        raise TypeError(
+            f"solvers[{k}] is a {type(item).__name__}; expected a slr.Solver or a slr.Model"
+        )
+    try:
+        return item._frozen()
+    except (ArithmeticError, TypeError, ValueError) as error:
+        return error
 
 
 def _check_options(options: dict[str, Any]) -> int:
@@ -77,7 +108,7 @@ def _someone_watches() -> bool:
 
 
 class _Batch:
-    def __init__(self, solvers: list[Solver], options: dict[str, Any]) -> None:
+    def __init__(self, solvers: list[_Job], options: dict[str, Any]) -> None:
         self.solvers, self.options = solvers, options
         self.futures: dict[int, Future[Result]] = {}  # by position
         self.on_threads: set[int] = set()
@@ -147,8 +178,10 @@ class _Batch:
         return _result_or_error(future)
 
 
-def _run(solver: Solver, options: dict[str, Any]) -> Result:
-    return solver.run(**options)
+def _run(job: _Job, options: dict[str, Any]) -> Result:
+    if isinstance(job, Exception):
+        raise job
+    return job.run(**options) if isinstance(job, Solver) else job.solve(**options)
 
 
 def _result_or_error(future: Future[Result]) -> Result | Exception:
@@ -158,8 +191,16 @@ def _result_or_error(future: Future[Result]) -> Result | Exception:
         return error
 
 
-def _not_finished(solver: Solver) -> Result:
-    worst = math.inf if solver._problem.sense == "min" else -math.inf
+def _not_finished(job: _Job) -> Result | Exception:
+    if isinstance(job, Exception):
+        return job
+    if isinstance(job, Solver):
+        return _interrupted(job._problem.sense)
+    return job._own(_interrupted(job._sense))
+
+
+def _interrupted(sense: str) -> Result:
+    worst = math.inf if sense == "min" else -math.inf
     return result_from(
         {
             "fault": None,
