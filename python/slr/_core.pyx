@@ -349,3 +349,30 @@ def linearise(problem, x):
         )
         for tangent in tangents
     ]
+
+
+def prove(problem, options, double target, observer):
+    cdef cpp.Problem core_problem
+    cdef cpp.Options core_options
+    cdef cpp.Proof proof
+    cdef Caller caller = Caller()
+    fill_problem(core_problem, problem, caller)
+    fill_options(core_options, options, core_problem.variables)
+    cpp.set_interrupt(core_options, poll, <void*>caller)
+    if observer is not None:
+        caller.observer = observer
+        cpp.set_observer(core_options, observe, <void*>caller)
+    with nogil:
+        proof = cpp.prove(core_problem, core_options, target)
+    if caller.error is not None:
+        raise caller.error
+    return {
+        "unbounded_variable": proof.unbounded_variable,
+        "unbounded_ratio": proof.unbounded_ratio,
+        "conflict": {term.column: term.value for term in proof.conflict},
+        "steps": proof.steps,
+        "bound": proof.bound,
+        "status": cpp.kStatusNames[<int>proof.status].decode(),
+        "nodes": proof.nodes,
+        "lp_solves": proof.stats.counts[0],
+    }

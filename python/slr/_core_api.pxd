@@ -206,3 +206,17 @@ cdef extern from "problem/check.hpp" namespace "slr" nogil:
         vector[Term] gradient
 
     vector[Tangent] linearise(const Problem&, const double*) except +
+
+
+cdef extern from "proof/prove.hpp" namespace "slr" nogil:
+    cdef cppclass Proof:
+        int unbounded_variable
+        int unbounded_ratio
+        vector[Term] conflict
+        string steps
+        double bound
+        int status
+        int64_t nodes
+        Stats stats
+
+    Proof prove(const Problem&, const Options&, double) except +

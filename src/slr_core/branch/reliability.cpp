@@ -9,8 +9,8 @@ constexpr int kLookAhead = 6;  // trials in a row that find nothing better
 
 }  // namespace
 
-Reliability::Reliability(const Region& region, const Meter& meter, int enough)
-    : region_(region), effort_(meter, kTrialShare, kTrialGrant), enough_(enough) {}
+Reliability::Reliability(Techniques techniques, const Meter& meter, int enough)
+    : techniques_(std::move(techniques)), effort_(meter, kTrialShare, kTrialGrant), enough_(enough) {}
 
 double Reliability::try_out(Split& split, double bound, double cutoff, const Trial& trial) {
   std::array<double, 2> gains{};
@@ -36,8 +36,8 @@ Split Reliability::choose(std::vector<Split> splits, double bound, double cutoff
   int futile = 0;
   for (auto [k, score] : ranking) {
     const bool unknown = splits.size() > 1 && pseudocosts_.experience(splits[k].column) < enough_;
-    if (region_.wants(Technique::kStrongBranching, unknown && effort_.allows())) {
-      region_.count(Technique::kStrongBranching);
+    if (techniques_.wants(Technique::kStrongBranching, unknown && effort_.allows())) {
+      techniques_.count(Technique::kStrongBranching);
       score = try_out(splits[k], bound, cutoff, trial);
       futile = score > best.value ? 0 : futile + 1;
     }

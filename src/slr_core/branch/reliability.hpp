@@ -16,7 +16,7 @@ class Reliability {
   using Trial = std::function<double(const Split& split, int side)>;
 
   // A column is trusted once both of its sides have been seen `enough` times.
-  Reliability(const Region& region, const Meter& meter, int enough);
+  Reliability(Techniques techniques, const Meter& meter, int enough);
 
   Pseudocosts& pseudocosts() { return pseudocosts_; }
   [[nodiscard]] const Pseudocosts& pseudocosts() const { return pseudocosts_; }
@@ -28,7 +28,7 @@ class Reliability {
   // Returns its score.
   double try_out(Split& split, double bound, double cutoff, const Trial& trial);
 
-  const Region& region_;
+  Techniques techniques_;
   Pseudocosts pseudocosts_;
   Effort effort_;
   int enough_;

@@ -15,7 +15,7 @@ Splitter::Splitter(const Region& region, RelaxedLp& relaxed, Incumbent& incumben
     : region_(region),
       relaxed_(relaxed),
       incumbent_(incumbent),
-      reliability_(region, relaxed.lp().meter(), kReliable) {}
+      reliability_(region.debug.techniques, relaxed.lp().meter(), kReliable) {}
 
 std::optional<Split> Splitter::choose(const Bounding& bounding, double gap) {
   const auto& [result, point, diagnosis] = bounding;

@@ -62,6 +62,7 @@ struct Region {
   [[nodiscard]] virtual const Original& original() const = 0;
 
   [[nodiscard]] int columns() const { return static_cast<int>(box.size()); }
+  [[nodiscard]] Ranges variable_box() const { return Ranges(box).first(variables); }
   [[nodiscard]] bool is_integer(int column) const {
     return integer != nullptr && column < variables && integer[column] != 0;
   }

@@ -34,7 +34,7 @@ class BlockRelaxation final : public Relaxation, public GapWitness {
         audit_(blocks, *workspace.model.region),
         hull_(blocks, workspace.lp),
         mixtures_(blocks.blocks.size()),
-        reliability_(*workspace.model.region, meter_, kReliable),
+        reliability_(workspace.model.region->debug.techniques, meter_, kReliable),
         diving_(meter_, kDiveShare, kDiveGrant) {
     for (const Block& block : blocks.blocks) {
       evaluators_.emplace_back(block.shape);

@@ -12,21 +12,20 @@ constexpr double kLeastDemanding = 0.05;  // of the rows
 }  // namespace
 
 // Where few rows stand between the resting point and a feasible one, a working set stays small.
-bool has_sparse_rows(const Region& region) {
-  if (region.rows.size() < kLeastSparseRows) return false;
-  const auto rows = static_cast<double>(region.rows.size());
-  double room = kMostDensity * rows * region.variables;
+bool has_sparse_rows(std::span<const Constraint> rows, Ranges box) {
+  if (rows.size() < kLeastSparseRows) return false;
+  double room = kMostDensity * static_cast<double>(rows.size() * box.size());
   int demanding = 0;
-  for (const auto& [expression, bounds] : region.rows) {
+  for (const auto& [expression, bounds] : rows) {
     double at_rest = expression.constant();
     expression.for_each([&](int j, double value) {
-      at_rest += value * region.box[j].clamp(0);
+      at_rest += value * box[j].clamp(0);
       --room;
     });
     if (room < 0) return false;
     demanding += bounds.fixed() || !bounds.contains(at_rest) ? 1 : 0;
   }
-  return demanding >= kLeastDemanding * rows;
+  return demanding >= kLeastDemanding * static_cast<double>(rows.size());
 }
 
 void find_first_vertex(Draft& region, LpContext context) {

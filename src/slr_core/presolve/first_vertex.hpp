@@ -5,7 +5,8 @@
 
 namespace slr {
 
-bool has_sparse_rows(const Region& region);
+// The box is that of the variables.
+bool has_sparse_rows(std::span<const Constraint> rows, Ranges box);
 
 // Gives the region a basis and a first point.
 void find_first_vertex(Draft& region, LpContext context);

@@ -191,14 +191,14 @@ void find_ranges(Draft& region, LpContext context) {
     }
   };
   restore(std::exchange(region.dropped, {}));
-  region.sparse = region.wants(Technique::kWholeLp, has_sparse_rows(region));
+  region.sparse = region.wants(Technique::kWholeLp, has_sparse_rows(region.rows, region.variable_box()));
   const std::vector<Interval> stated = region.sparse ? region.box : std::vector<Interval>{};
   if (!region.empty) propagate_rows(region, context.meter);
   audit_region(region, "propagation in presolve");
   if (region.empty) return;
   if (region.sparse) {
     region.count(Technique::kWholeLp);
-    region.typical_sizes = balanced_sizes(region);
+    region.typical_sizes = balanced_sizes(region.rows, region.variable_box());
     widen_implied_ends(region, stated);
   }
   // An LP's bound suffers from a loose end even where its point is nowhere near it.

@@ -54,18 +54,19 @@ SparseVector estimate_sizes(const Draft& region, const std::vector<int>& unbound
   return sizes;
 }
 
-SparseVector balanced_sizes(const Draft& region) {
-  std::vector<double> log_size(region.variables, 0.0);
+SparseVector balanced_sizes(std::span<const Constraint> rows, Ranges box) {
+  const auto n = static_cast<int>(box.size());
+  std::vector<double> log_size(n, 0.0);
   for (int pass = 0; pass < kBalancingPasses; ++pass) {
-    std::vector<double> total(region.variables, 0.0);
-    std::vector<double> votes(region.variables, 0.0);
-    for (int j = 0; j < region.variables; ++j) {
-      const double magnitude = region.box[j].magnitude();
+    std::vector<double> total(n, 0.0);
+    std::vector<double> votes(n, 0.0);
+    for (int j = 0; j < n; ++j) {
+      const double magnitude = box[j].magnitude();
       if (magnitude == 0 || magnitude == kInf) continue;
       votes[j] = kRangeVote;
       total[j] = kRangeVote * std::min(std::log2(magnitude), log_size[j] + std::log2(kLoose));
     }
-    for (const Constraint& row : region.rows) {
+    for (const Constraint& row : rows) {
       const Piece& piece = row.expression.pieces.front();
       double sum = piece.constant != 0 ? std::ilogb(piece.constant) : 0;
       int count = piece.constant != 0 ? 1 : 0;
@@ -78,12 +79,12 @@ SparseVector balanced_sizes(const Draft& region) {
         ++votes[j];
       });
     }
-    for (int j = 0; j < region.variables; ++j) {
+    for (int j = 0; j < n; ++j) {
       if (votes[j] > 0) log_size[j] = total[j] / votes[j];
     }
   }
   SparseVector sizes;
-  for (int j = 0; j < region.variables; ++j)
+  for (int j = 0; j < n; ++j)
     sizes.push_back({j, std::exp2(std::round(log_size[j]))});
   return sizes;
 }

@@ -10,6 +10,6 @@ SparseVector estimate_sizes(const Draft& region, const std::vector<int>& unbound
 
 // For all variables, so that the terms of each row are alike, and alike to its constant. Ranges
 // count for little: those that propagation finds in a sparse region are often far too wide.
-SparseVector balanced_sizes(const Draft& region);
+SparseVector balanced_sizes(std::span<const Constraint> rows, Ranges box);
 
 }  // namespace slr

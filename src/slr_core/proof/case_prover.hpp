@@ -1,0 +1,87 @@
+// What a proof does within one case: LP bounds with cuts, rounds of tightening, and the next split.
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "branch/reliability.hpp"
+#include "control/options.hpp"
+#include "proof/ratio_facts.hpp"
+#include "tighten/payoff.hpp"
+
+namespace slr {
+
+// Bounds here are those of the minimisation.
+struct Case {
+  double bound = -kInf;  // as far as it has been written
+  LpChanges box;
+  std::vector<RatioFacts::State> ratios;
+  Branching branching;  // the split that made it, if any
+  int blind_splits = 0;   // in a row
+  std::size_t place = 0;  // of its steps in the proof
+};
+
+class CaseProver {
+ public:
+  // The box of x is finite.
+  CaseProver(Deductions& deductions, const Options& options);
+
+  // Bounds each ratio and the objective. Returns a ratio for which that fails, or -1.
+  int bound_ratios();
+  // The objective's bound, from its range.
+  [[nodiscard]] double first_bound() const;
+  // Assumes from here on that the objective is at most the target. It may be infinite.
+  void aim_at(double target);
+  // What a case must reach to be left alone: the target, until that proves out of reach.
+  [[nodiscard]] double goal() const { return goal_; }
+
+  // Raises the case's bound. Returns a split unless it has reached the goal, or never can.
+  std::optional<Split> work_on(Case& current);
+  // After that, the case on one side of the split.
+  [[nodiscard]] Case side_of(const Case& parent, const Split& split, int side);
+
+ private:
+  void load(const Case& current);
+  void update();
+  [[nodiscard]] bool is_open(const Case& current) const;
+  [[nodiscard]] double gap(const Case& current) const;
+  void raise_bound(Case& current);
+  void assess();
+  bool cut(double least_error);
+  [[nodiscard]] bool is_beaten();
+
+  void find_first_ranges();
+  void tighten(Case& current);
+  [[nodiscard]] bool round_pays(const Case& current) const;
+  void push_both_ends(int column);
+  void push(int column, double sign);
+
+  std::optional<Split> choose_split(const Case& current);
+  [[nodiscard]] std::optional<Split> blind_split() const;
+  double trial_bound(const Split& split, int side);
+
+  Deductions& deductions_;
+  LinearProgram& lp_;
+  const Options& options_;
+  double sense_;
+  std::deque<RatioFacts> ratios_;  // those with a weight
+  int objective_ = -1;
+  int objective_row_ = -1;
+  double goal_ = kInf;
+
+  // Of the last LP for the bound.
+  bool solved_ = false;
+  LpPoint point_;
+  std::vector<RatioFacts::Error> errors_;
+  RatioFacts::Error total_error_;
+  std::vector<Split> fractional_;
+
+  std::vector<Interval> seen_;  // by column: the values that a round's LPs have taken
+  double cut_threshold_ = kInf;
+  Payoff payoff_;
+  Effort refitting_;
+  Effort beside_integers_;
+  Reliability reliability_;
+};
+
+}  // namespace slr

@@ -1,0 +1,228 @@
+#include "proof/deductions.hpp"
+
+#include "numeric/propagate.hpp"
+#include "presolve/first_vertex.hpp"
+#include "presolve/sizes.hpp"
+
+namespace slr {
+namespace {
+
+// Beyond these, a dense LP keeps what is idle out of its engine.
+constexpr int kRowsHeldWhole = 20;
+constexpr int kColumnsHeldWhole = 40;
+constexpr double kWorkPerSummand = 12;
+
+// The inequalities, and then the equalities.
+std::vector<Constraint> rows_of(const Problem& problem) {
+  std::vector<Constraint> rows;
+  const auto add = [&](MatrixView matrix, const double* sides, Interval range) {
+    for (int i = 0; i < matrix.rows; ++i)
+      rows.push_back({{{{1, matrix.row(i), -sides[i], std::abs(sides[i])}}, {}}, range});
+  };
+  add(problem.inequalities, problem.inequality_sides, Interval::at_most(0));
+  add(problem.equalities, problem.equality_sides, Interval::at(0));
+  return rows;
+}
+
+LpData columns_of(const Problem& problem, std::vector<Interval> box) {
+  const std::vector<Constraint> rows = rows_of(problem);
+  const bool sparse = has_sparse_rows(rows, box);
+  const int n = problem.variables;
+  SparseVector sizes = balanced_sizes(rows, box);
+  return {.box = LpBox(std::move(box)),
+          .optional_columns = !sparse && n > kColumnsHeldWhole ? n : 0,
+          .typical_sizes = std::move(sizes),
+          .balanced_columns = sparse ? n : 0,
+          .long_runs = sparse && problem.integer == nullptr};
+}
+
+}  // namespace
+
+Deductions::Deductions(const Problem& problem, std::vector<Interval> box, LpContext context,
+                       std::string& steps)
+    : problem_(problem), lp_(columns_of(problem, std::move(box)), context), steps_(steps) {
+  for (int j = 0; j < problem.variables; ++j) column_names_.push_back("x" + std::to_string(j));
+  add_problem_rows();
+}
+
+void Deductions::add_problem_rows() {
+  const int inequalities = problem_.inequalities.rows;
+  const bool lazy = !is_sparse() && inequalities > kRowsHeldWhole;
+  for (int i = 0; Constraint& row : rows_of(problem_)) {
+    const bool equality = i >= inequalities;
+    add_row(equality ? "e" + std::to_string(i - inequalities) : "a" + std::to_string(i),
+            std::move(row.expression), row.bounds,
+            lazy && !equality ? RowKind::kLazy : RowKind::kKept);
+    ++i;
+  }
+}
+
+int Deductions::add_row(std::string name, Affine form, Interval range, RowKind kind) {
+  const int row = lp_.add_row(std::move(form), range, kind);
+  labels_.resize(row + 1);
+  labels_[row].name = std::move(name);
+  return row;
+}
+
+int Deductions::add_column(std::string name) {
+  const int column = lp_.add_column();
+  column_names_.resize(column + 1);
+  column_names_[column] = std::move(name);
+  return column;
+}
+
+int Deductions::add_definition(int column, Affine form) {
+  form.terms.insert(form.terms.begin(), {column, -1});
+  return add_row(name(column), std::move(form), Interval::at(0), RowKind::kKept);
+}
+
+void Deductions::rename(int column, int row, const std::string& name) {
+  column_names_[column] = labels_[row].name = name;
+}
+
+int Deductions::add_fact(std::span<const int> columns, RowKind kind) {
+  Affine form;
+  for (const int column : columns) form.terms.push_back({column, 0});
+  return add_row("", std::move(form), {}, kind);
+}
+
+void Deductions::restate(int row, std::initializer_list<double> values, double least,
+                         std::string_view rule, std::string arguments) {
+  // The error of a value that has underflowed is not relative to it.
+  const auto is_ordinary = [](double value) { return value == 0 || std::abs(value) > kUnderflow; };
+  if (!std::ranges::all_of(values, is_ordinary)) return retract(row);
+  lp_.rewrite_row(row, values, Interval::at_least(least));
+  if (labels_[row].arguments != arguments) labels_[row] = {"", rule, std::move(arguments)};
+}
+
+void Deductions::forget_facts() {
+  for (Label& label : labels_) {
+    if (!label.rule.empty()) label.name.clear();
+  }
+}
+
+void Deductions::add_term(int column, Interval coefficient) {
+  Summand& summand = summands_[column];
+  if (!std::exchange(summand.listed, true)) summed_.push_back(column);
+  summand.coefficient = summand.coefficient + coefficient;
+}
+
+// Each row adds its multiplier times (its variable less its form).
+void Deductions::add_up(std::span<const Term> multipliers) {
+  summands_.resize(box().size());
+  for (const int column : summed_) summands_[column] = {};
+  summed_.clear();
+  multipliers_.clear();
+  sum_written_ = false;
+  least_ = 0;
+  double terms = 0;
+  for (const Term multiplier : multipliers) {
+    const double y = multiplier.value;
+    const LpRow& row = lp_.data().rows[multiplier.column];
+    const double side = y > 0 ? row.bounds.lo : row.bounds.hi;
+    const Label& label = labels_[multiplier.column];
+    if (y == 0 || !std::isfinite(y * side) || (label.name.empty() && label.rule.empty())) continue;
+    multipliers_.push_back(multiplier);
+    least_ = add_down(least_, multiply_down(y, side));
+    for (const Piece& piece : row.expression.pieces) {
+      least_ = add_down(least_, multiply_down(-y, piece.constant));
+      piece.row.for_each([&](int j, double value) { add_term(j, -y * Interval::at(value)); });
+      terms += piece.row.size;
+    }
+    const double error = label.rule.empty() ? 0 : kCoefficientError;
+    for (const auto [j, value] : row.expression.terms) {
+      if (value != 0) add_term(j, -y * Interval::around(value, error * std::abs(value)));
+    }
+  }
+  charge_to_ranges();
+  lp_.meter().charge(kWorkPerSummand * (terms + static_cast<double>(summed_.size())));
+}
+
+void Deductions::charge_to_ranges() {
+  open_ = 0;
+  open_weight_ = 0;
+  for (const int column : summed_) {
+    Summand& summand = summands_[column];
+    const Interval range = box()[column];
+    summand.low = (summand.coefficient * range).lo;
+    if (summand.low > -kInf) {
+      least_ = add_down(least_, summand.low);
+      continue;
+    }
+    ++open_;
+    open_weight_ += summand.coefficient.magnitude();
+    // The exact coefficient may have the other sign, and be charged to the other end.
+    const double end = std::isfinite(range.lo) ? range.lo : range.hi;
+    if (summand.coefficient.contains(0) && std::isfinite(end))
+      least_ = add_down(least_, (end * summand.coefficient).lo);
+  }
+}
+
+void Deductions::write_sum() {
+  if (std::exchange(sum_written_, true)) return;
+  std::string line = "sum";
+  for (const auto [row, multiplier] : multipliers_) {
+    Label& label = labels_[row];
+    if (label.name.empty()) {
+      label.name = "c" + std::to_string(facts_written_++);
+      write(label.rule, label.name, label.arguments);
+    }
+    (line += ' ') += words(multiplier, label.name);
+  }
+  write(line);
+}
+
+bool Deductions::refute() {
+  if (!is_contradiction()) return false;
+  write_sum();
+  write("empty");
+  lp_.box().mark_empty();
+  return true;
+}
+
+Interval Deductions::implied(int column) const {
+  const Summand& own = summands_[column];
+  const bool is_open = own.low == -kInf;
+  if (own.coefficient.contains(0) || open_ > (is_open ? 1 : 0)) return {};
+  const double rest = is_open ? least_ : add_down(least_, -own.low);
+  const Interval end = Interval::at(-rest) / own.coefficient;
+  if (!end.finite()) return {};
+  const Interval range =
+      own.coefficient.lo > 0 ? Interval::at_most(end.hi) : Interval::at_least(end.lo);
+  return is_integer(column) ? integers_in(range) : range;
+}
+
+void Deductions::write_bound(int column, Interval range) {
+  write_sum();
+  const bool upper = range.hi < kInf;
+  write("bound", name(column), upper ? "<=" : ">=", upper ? range.hi : range.lo);
+}
+
+bool Deductions::narrow(int column, double share, double padding) {
+  const Interval before = box()[column];
+  Interval to = implied(column);
+  if (to == Interval{} || box().empty()) return false;
+  const Interval left = intersect(before, to);
+  const double end = to.hi < kInf ? to.hi : to.lo;
+  if (!left.empty() && !is_integer(column) && end != 0) {
+    const double spare = padding * (left.finite() ? left.width() : std::abs(end));
+    to = to + Interval{-spare, spare};
+  }
+  const double gain = to.hi < kInf ? before.hi - to.hi : to.lo - before.lo;
+  const double extent = before.finite() ? before.width() : std::abs(end) + gain;
+  if (to == Interval{} || !(left.empty() || gain == kInf || gain > share * extent)) return false;
+  write_bound(column, to);
+  lp_.box().narrow(column, to);
+  return true;
+}
+
+double Deductions::reach(int column) const {
+  const Summand& own = summands_[column];
+  const bool is_open = own.low == -kInf;
+  const double size = abs(own.coefficient).lo;
+  if (!(size > 4 * (open_weight_ - (is_open ? size : 0)))) return 0;
+  const double rest = is_open ? least_ : add_down(least_, -own.low);
+  return std::copysign(2 * std::max(-rest, 0.0) / size + 1, own.coefficient.lo);
+}
+
+}  // namespace slr
