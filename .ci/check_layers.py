@@ -14,14 +14,14 @@ from pathlib import Path
 # Each layer may use itself and those before it. "__init__" is `slr` itself: the public names.
 PYTHON_LAYERS = (
     *("_support", "_problem", "_atoms", "_core", "_arguments", "_errors", "_plot", "_files"),
-    *("_result", "_explain", "_solver", "_model", "_loading", "_scipy", "instances", "__init__"),
-    *("_pyomo", "cvxpy", "_ampl", "_cli", "__main__"),
+    *("_result", "_explain", "_proof", "_solver", "_model", "_loading", "_scipy", "_verify"),
+    *("instances", "__init__", "_pyomo", "cvxpy", "_ampl", "_cli", "__main__"),
 )
 # The problem as written comes after the search, which therefore sees only the presolved model.
 CORE_LAYERS = (
     *("numeric", "functions", "tape", "control", "lp", "local", "model", "primal", "method"),
     *("terms", "blocks", "cuts", "relax", "tighten", "branch", "node", "published", "boxes"),
-    *("quadratic", "search", "problem", "presolve", "driver"),
+    *("quadratic", "search", "problem", "presolve", "proof", "driver"),
 )
 
 INCLUDED_FOLDER = re.compile(r'^\s*#\s*include\s*"([^"/]+)/', re.MULTILINE)

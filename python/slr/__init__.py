@@ -33,6 +33,7 @@ __all__ = [
     "minimize",
     "solve_many",
     "sqrt",
+    "verify",
 ]
 
 if _typing.TYPE_CHECKING:
@@ -41,12 +42,14 @@ if _typing.TYPE_CHECKING:
     from slr._model import Model, concave, convex, exp, log, sqrt
     from slr._scipy import minimize
     from slr._solver.batch import solve_many
+    from slr._verify import verify
 else:
     # These import SciPy or tqdm, which would make `import slr` several times slower.
     _LAZY = {
         "load": "slr._loading",
         "minimize": "slr._scipy",
         "solve_many": "slr._solver.batch",
+        "verify": "slr._verify",
         **dict.fromkeys(["Model", "concave", "convex", "exp", "log", "sqrt"], "slr._model"),
     }
 

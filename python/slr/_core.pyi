@@ -64,6 +64,16 @@ class Outcome(TypedDict):
     warm_start: Vector | None  # what another part of the search can use, such as pseudocosts
     search_work: float  # roughly nanoseconds, but the same in every run; without the set-up
 
+class Proof(TypedDict):
+    unbounded_variable: int  # if this or the next is not -1, no proof covers the problem
+    unbounded_ratio: int
+    conflict: dict[int, float]  # with an unbounded variable: multipliers of rows that seem to clash
+    steps: bytes
+    bound: float  # that they prove
+    status: str  # "optimal" if that is the target, and otherwise why it is not
+    nodes: int
+    lp_solves: int
+
 class Searcher:
     """Solves a problem part by part, on one thread at a time, and keeps the set-up in between."""
 
@@ -93,3 +103,14 @@ def local_optimum(problem: Problem, x: Vector) -> tuple[Vector, Vector] | None:
 
 def linearise(problem: Problem, x: Vector) -> list[tuple[float, NDArray[np.int64], Vector]]:
     """The value, and the gradient's columns and slopes, of the objective and of each constraint."""
+
+def prove(
+    problem: Problem,
+    options: Options,
+    target: float,
+    observer: Callable[[float, int, float, float], bool] | None,
+) -> Proof:
+    """The steps of a certificate that no point is better than the target, or as near as it gets.
+
+    The problem is a sum of linear ratios, without a constant, over linear rows.
+    """

@@ -32,7 +32,9 @@ _EXIT_HELP = (
     "exit codes: 0 optimal, 1 out of memory, 2 bad input, 3 proven to have no optimum, "
     "4 stopped by a limit, 130 interrupted, 143 terminated"
 )
+_VERIFY_HELP = "exit codes: 0 the proof holds, 1 it does not, 2 bad input"
 _RUN_OPTIONS = ("eps", "rel_eps", "time_limit", "node_limit", "memory_limit", "threads", "method")
+_RUN_FILES = ("checkpoint", "certificate")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -78,16 +80,14 @@ def _parser() -> argparse.ArgumentParser:
         epilog='AMPL, Pyomo and JuMP run "slr STUB -AMPL", whose options "slr -=" lists.',
     )
     parser.add_argument("--version", "-v", action="version", version=f"slr {slr.__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{solve,generate}")
+    commands = parser.add_subparsers(required=True, metavar="{solve,verify,generate}")
 
     solve = commands.add_parser(
         "solve", help="solve the problem in a file", epilog=_EXIT_HELP, allow_abbrev=False
     )
     solve.set_defaults(command=_solve)
+    _add_problem(solve, "FILE")
     add = solve.add_argument
-    add("file", type=Path, metavar="FILE", help="a .json, .npz, .mat or .nl file, or its .gz")
-    add("--sense", metavar="{min,max}", help="in place of the file's")
-    add("--denominators", choices=("nonzero", "positive"), help="in place of the file's")
     add("--eps", type=float, help="the absolute gap that counts as optimal (default 1e-6)")
     add("--rel-eps", type=float, help="the relative gap that counts as optimal (default 0)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
@@ -96,11 +96,19 @@ def _parser() -> argparse.ArgumentParser:
     add("--threads", type=int, help="the most threads to use (default: the available cores)")
     add("--method", choices=METHODS, metavar="METHOD", help=", ".join(METHODS))
     add("--checkpoint", type=Path, metavar="PATH", help="save the search there, and go on from it")
+    add("--certificate", type=Path, metavar="PATH", help="write a proof there, for slr verify")
     add("--conflict", action="store_true", help="if it is infeasible, name constraints that clash")
     add("--json", action="store_true", help="print the result as one JSON object")
     add("--output", "-o", type=Path, metavar="PATH", help="also write the result there, as JSON")
     add("--plot", type=Path, metavar="PATH", help="draw the search in a .png, .svg or .pdf file")
     add("--quiet", "-q", action="store_true", help="show no progress")
+
+    verify = commands.add_parser(
+        "verify", help="check a proof in exact arithmetic", epilog=_VERIFY_HELP, allow_abbrev=False
+    )
+    verify.set_defaults(command=_verify)
+    _add_problem(verify, "PROBLEM")
+    verify.add_argument("proof", type=Path, metavar="PROOF", help="from slr solve --certificate")
 
     generate = commands.add_parser("generate", help="write a random problem", allow_abbrev=False)
     generate.set_defaults(command=_generate)
@@ -121,6 +129,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_problem(command: argparse.ArgumentParser, metavar: str) -> None:
+    add = command.add_argument
+    add("file", type=Path, metavar=metavar, help="a .json, .npz, .mat or .nl file, or its .gz")
+    add("--sense", metavar="{min,max}", help="in place of the file's")
+    add("--denominators", choices=("nonzero", "positive"), help="in place of the file's")
+
+
+def _load(arguments: argparse.Namespace) -> slr.Solver:
+    return slr.load(arguments.file, **_given(arguments, ("sense", "denominators")))
+
+
 def _solve(arguments: argparse.Namespace) -> int:
     # What could fail after a long search is checked before it.
     _check_destinations(arguments)
@@ -130,8 +149,8 @@ def _solve(arguments: argparse.Namespace) -> int:
         report.check_format(arguments.plot)
 
     began = time.perf_counter()
-    solver = slr.load(arguments.file, **_given(arguments, ("sense", "denominators")))
-    options = _given(arguments, (*_RUN_OPTIONS, "checkpoint")) | {"verbose": not arguments.quiet}
+    solver = _load(arguments)
+    options = _given(arguments, (*_RUN_OPTIONS, *_RUN_FILES)) | {"verbose": not arguments.quiet}
     # SIGTERM ends a search as Ctrl-C does, but lets the answer be written.
     received: list[int] = []
     with handling(signal.SIGTERM, lambda number, _: received.append(number)):
@@ -163,6 +182,19 @@ def _given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
+def _verify(arguments: argparse.Namespace) -> int:
+    from slr._proof import checker, coverage
+
+    solver = _load(arguments)
+    problem = coverage.as_plain_data(coverage.as_covered(solver._problem, solver._names))
+    try:
+        print(checker.report(checker.check(problem, arguments.proof)))
+    except ValueError as error:
+        _say(str(error))
+        return _FAILED
+    return 0
+
+
 def _answer_ampl(arguments: argparse.Namespace) -> int:
     from slr import _ampl
 
@@ -190,14 +222,14 @@ def _generate(arguments: argparse.Namespace) -> int:
 
 def _check_destinations(arguments: argparse.Namespace) -> None:
     taken = {arguments.file.resolve(): "the problem's file"}
-    for name in ("checkpoint", "output", "plot"):
+    for name in (*_RUN_FILES, "output", "plot"):
         if (path := getattr(arguments, name)) is None:
             continue
         if path.resolve() in taken:
             raise ValueError(f"{path} is {taken[path.resolve()]}; write to another")
         check_writable(path)
-        if name == "checkpoint":
-            taken[path.resolve()] = "the checkpoint"
+        if name in _RUN_FILES:
+            taken[path.resolve()] = f"the {name}"
 
 
 def _say(message: str) -> None:

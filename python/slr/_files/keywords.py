@@ -80,8 +80,7 @@ def listed(constraints: object) -> list[object]:
 
 
 def _of_ratio_sum(ratios: RatioSum) -> Keywords:
-    if ratios.constant or not ratios.d.size:
-        ratios = _with_constant_as_ratio(ratios)
+    ratios = with_constant_as_ratio(ratios)
     content: Keywords = {"C": ratios.C, "d": ratios.d, "E": ratios.E, "f": ratios.f}
     if (ratios.weights != 1).any():
         content["weights"] = ratios.weights
@@ -91,8 +90,10 @@ def _of_ratio_sum(ratios: RatioSum) -> Keywords:
     return content
 
 
-def _with_constant_as_ratio(ratios: RatioSum) -> RatioSum:
+def with_constant_as_ratio(ratios: RatioSum) -> RatioSum:
     """A model's sum may have a constant or no ratio, which `Solver` states as constant / 1."""
+    if ratios.d.size and not ratios.constant:
+        return ratios
     from scipy.sparse import csr_array, vstack
 
     zeros = csr_array((1, ratios.C.shape[1]))

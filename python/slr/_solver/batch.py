@@ -94,8 +94,9 @@ def _as_job(k: int, item: object) -> _Job:
 
 def _check_options(options: dict[str, Any]) -> int:
     """Refuse once what would fail for every problem, and return the threads per problem."""
-    if options.pop("checkpoint", None) is not None:
-        raise ValueError("solve_many() takes no checkpoint, since a file holds only one problem")
+    for name in ("checkpoint", "certificate"):
+        if options.pop(name, None) is not None:
+            raise ValueError(f"solve_many() takes no {name}, since a file holds only one problem")
     shared = inspect.signature(as_options).parameters.keys()
     for name in options.keys() - shared - {"x0", "callback"}:
         raise TypeError(f"solve_many() got an unexpected keyword argument {name!r}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import functools
 import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, Protocol
@@ -16,15 +17,16 @@ from slr._arguments.options import as_flag, as_options, as_path, check_callback,
 from slr._arguments.problem import MatrixLike, RatioConstraint, as_problem, counted
 from slr._errors import IndexNames, Names, describe_gap, describe_obstacle, error_from
 from slr._explain import Conflict, Members, Restriction, Solution, find_conflict, restrictions_of
-from slr._problem import Problem, Vector
+from slr._problem import Options, Problem, Vector
 from slr._result import Result, result_from
-from slr._result.progress import Callback, ProgressLog, observer_for
+from slr._result.progress import Callback, Observer, ProgressLog, observer_for
 from slr._solver.clock import solve_since
 from slr._solver.signals import CtrlC
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
     from os import PathLike
+    from pathlib import Path
 
     from matplotlib.axes import Axes
 
@@ -130,6 +132,7 @@ class Solver:
         verbose: bool = False,
         executor: Executor | None = None,
         checkpoint: str | PathLike[str] | None = None,
+        certificate: str | PathLike[str] | None = None,
     ) -> Result:
         """Search until `gap <= max(eps, rel_eps * abs(fun))`, a limit or Ctrl-C.
 
@@ -160,6 +163,9 @@ class Solver:
         checkpoint
             A file in which the search is saved now and then, when it ends, and on Ctrl-C or
             SIGTERM. If the file exists, the search goes on from it. Limits apply to each call.
+        certificate
+            A file for a proof of the result's bound, which `slr.verify` checks exactly. It covers
+            a sum of linear ratios over a bounded polyhedron, with denominators away from zero.
 
         Raises
         ------
@@ -167,7 +173,8 @@ class Solver:
             A denominator takes both signs in the region, or is zero throughout it.
         ValueError
             Nothing can be proven without a further bound, or `method` does not cover the problem.
-            Or `checkpoint` is damaged, or belongs to another problem.
+            Or `checkpoint` is damaged, or belongs to another problem. Or `certificate` does not
+            cover the problem.
         KeyboardInterrupt
             Ctrl-C came within two seconds of an earlier one, in this solve or another.
         """
@@ -193,28 +200,28 @@ class Solver:
         path = None if checkpoint is None else as_path("checkpoint", checkpoint)
         if path is not None and executor is not None:
             raise ValueError("checkpoint cannot be combined with executor; use threads instead")
+        certifier = None
+        if certificate is not None:
+            from slr._proof.writing import Certifier
+
+            proof_path = as_path("certificate", certificate)
+            if path is not None and path.resolve() == proof_path.resolve():
+                raise ValueError("certificate and checkpoint must be two files")
+            certifier = Certifier(self._problem, self._names, options, proof_path, start)
 
         log = ProgressLog() if as_flag("verbose", verbose) else None
         observer = observer_for(callback, log)
+        search = functools.partial(self._search, start, observer, executor, path)
         try:
             with CtrlC():
-                if path is not None:
-                    from slr._solver.checkpoint import search_with_checkpoint
-
-                    is_compiled = not isinstance(self._names, IndexNames)
-                    outcome = search_with_checkpoint(
-                        self._problem, options, observer, path, start, is_compiled
-                    )
-                elif executor is not None:
-                    from slr._solver.spread import spread_search
-
-                    outcome = spread_search(self._problem, options, observer, executor, start)
+                if certifier is None:
+                    outcome, remark = search(options), ""
                 else:
-                    outcome = solve_since(start, _core.Searcher(self._problem), options, observer)
+                    outcome, remark = certifier.solve(search, observer)
             if outcome["fault"] is not None:
                 raise error_from(outcome["fault"], self._problem, self._names, options.method)
             obstacle = describe_obstacle(outcome["obstacle"], self._names)
-            gap = describe_gap(outcome, self._names)
+            gap = remark or describe_gap(outcome, self._names)
             result = result_from(outcome, time.perf_counter() - start, options.eps, obstacle, gap)
             if result.x is not None:
                 result._explain_by(Solution(self._problem, result.x, options.eps))
@@ -224,6 +231,27 @@ class Solver:
         finally:
             if log is not None:
                 log.close()
+
+    def _search(
+        self,
+        start: float,
+        observer: Observer | None,
+        executor: Executor | None,
+        checkpoint: Path | None,
+        options: Options,
+    ) -> _core.Outcome:
+        if checkpoint is not None:
+            from slr._solver.checkpoint import search_with_checkpoint
+
+            is_compiled = not isinstance(self._names, IndexNames)
+            return search_with_checkpoint(
+                self._problem, options, observer, checkpoint, start, is_compiled
+            )
+        if executor is not None:
+            from slr._solver.spread import spread_search
+
+            return spread_search(self._problem, options, observer, executor, start)
+        return solve_since(start, _core.Searcher(self._problem), options, observer)
 
     def conflict(self, time_limit: float | None = None) -> Conflict:
         """A minimal set of constraints that cannot hold together, which is empty if all can.

@@ -10,7 +10,9 @@ constexpr int kLookAhead = 6;  // trials in a row that find nothing better
 }  // namespace
 
 Reliability::Reliability(Techniques techniques, const Meter& meter, int enough)
-    : techniques_(std::move(techniques)), effort_(meter, kTrialShare, kTrialGrant), enough_(enough) {}
+    : techniques_(std::move(techniques)),
+      effort_(meter, kTrialShare, kTrialGrant),
+      enough_(enough) {}
 
 double Reliability::try_out(Split& split, double bound, double cutoff, const Trial& trial) {
   std::array<double, 2> gains{};

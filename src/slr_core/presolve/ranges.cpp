@@ -191,7 +191,8 @@ void find_ranges(Draft& region, LpContext context) {
     }
   };
   restore(std::exchange(region.dropped, {}));
-  region.sparse = region.wants(Technique::kWholeLp, has_sparse_rows(region.rows, region.variable_box()));
+  region.sparse =
+      region.wants(Technique::kWholeLp, has_sparse_rows(region.rows, region.variable_box()));
   const std::vector<Interval> stated = region.sparse ? region.box : std::vector<Interval>{};
   if (!region.empty) propagate_rows(region, context.meter);
   audit_region(region, "propagation in presolve");

@@ -84,8 +84,7 @@ SparseVector balanced_sizes(std::span<const Constraint> rows, Ranges box) {
     }
   }
   SparseVector sizes;
-  for (int j = 0; j < n; ++j)
-    sizes.push_back({j, std::exp2(std::round(log_size[j]))});
+  for (int j = 0; j < n; ++j) sizes.push_back({j, std::exp2(std::round(log_size[j]))});
   return sizes;
 }
 

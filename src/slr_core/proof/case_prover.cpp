@@ -11,6 +11,8 @@ constexpr double kHopeless = 1e-3;       // the relaxation's error explains no m
 constexpr double kStalledAtRoot = 0.85;  // what a round leaves
 constexpr double kStalledBelow = 0.73;
 
+constexpr double kNegligibleError = 1e-9;  // of all the ratios'
+
 // Shares of a range's width.
 constexpr double kVisited = 0.05;  // an LP's point has come this near to an end
 constexpr double kLpGain = 0.02;
@@ -38,7 +40,8 @@ CaseProver::CaseProver(Deductions& deductions, const Options& options)
   Affine objective;
   if (sum.linear.size > 0) objective.pieces.push_back({1, sum.linear});
   for (int i = 0; i < sum.size(); ++i) {
-    if (sum.weights[i] != 0) objective.add(sum.weights[i], ratios_.emplace_back(deductions, i).value());
+    if (sum.weights[i] != 0)
+      objective.add(sum.weights[i], ratios_.emplace_back(deductions, i).value());
   }
   objective_ = deductions.add_column("z");
   objective_row_ = deductions.add_definition(objective_, std::move(objective));
@@ -163,8 +166,7 @@ bool CaseProver::cut(double least_error) {
 
 // Whether the LP's point seems feasible, and better than the goal. If so, the goal gives way.
 bool CaseProver::is_beaten() {
-  const double value =
-      sense_ * lp_.value(objective_) + total_error_.to_cut + total_error_.to_split;
+  const double value = sense_ * lp_.value(objective_) + total_error_.to_cut + total_error_.to_split;
   if (!fractional_.empty() || !(value < goal_)) return false;
   if (lp_.sharpen()) return true;
   goal_ = value - std::max(options_.tolerance(value), kFineGap * kFineGap * std::abs(value));
@@ -244,6 +246,7 @@ void CaseProver::tighten(Case& current) {
       cut_threshold_ = kWorthCutting * gap_before;
       for (std::size_t i = 0; i < ratios_.size() && !lp_.box().empty(); ++i) {
         RatioFacts& ratio = ratios_[i];
+        if (solved_ && errors[i].to_split <= kNegligibleError * error_before) continue;
         if (refits) {
           push_both_ends(ratio.denominator());
           push_both_ends(ratio.value());
@@ -282,7 +285,9 @@ void CaseProver::push(int column, double sign) {
   const Interval range = sign * lp_.box()[column];
   const double nearest = sign > 0 ? seen_[column].lo : -seen_[column].hi;
   const bool near_pole = range.lo > 0 && nearest > 2 * range.lo;
-  if (lp_.box().empty() || range.fixed() || (nearest - range.lo <= kVisited * range.width() && !near_pole)) return;
+  if (lp_.box().empty() || range.fixed() ||
+      (nearest - range.lo <= kVisited * range.width() && !near_pole))
+    return;
   lp_.meter().count(Count::kObbtLps);
   const LpResult result = lp_.minimise(
       Affine::of({{column, sign}}),
@@ -320,8 +325,9 @@ std::optional<Split> CaseProver::choose_split(const Case& current) {
   }
   if (fractional_.empty())
     return current.blind_splits < kMostBlindSplits ? blind_split() : std::nullopt;
-  return reliability_.choose(fractional_, current.bound, goal_,
-                             [&](const Split& split, int side) { return trial_bound(split, side); });
+  return reliability_.choose(fractional_, current.bound, goal_, [&](const Split& split, int side) {
+    return trial_bound(split, side);
+  });
 }
 
 // An integer that is not fixed, the less whole the better, or else the relatively widest s.
@@ -354,7 +360,8 @@ std::optional<Split> CaseProver::blind_split() const {
 double CaseProver::trial_bound(const Split& split, int side) {
   const Interval range = lp_.box()[split.column];
   lp_.box().set(split.column, side == 0 ? split.lower : split.upper);
-  const double bound = lp_.minimise(Affine::of({{objective_, sense_}}), {.pivots = 100, .key = 0}).bound;
+  const double bound =
+      lp_.minimise(Affine::of({{objective_, sense_}}), {.pivots = 100, .key = 0}).bound;
   lp_.box().set(split.column, range);
   return bound;
 }

@@ -16,7 +16,7 @@ struct Case {
   double bound = -kInf;  // as far as it has been written
   LpChanges box;
   std::vector<RatioFacts::State> ratios;
-  Branching branching;  // the split that made it, if any
+  Branching branching;    // the split that made it, if any
   int blind_splits = 0;   // in a row
   std::size_t place = 0;  // of its steps in the proof
 };

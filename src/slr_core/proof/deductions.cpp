@@ -141,12 +141,16 @@ void Deductions::add_up(std::span<const Term> multipliers) {
 void Deductions::charge_to_ranges() {
   open_ = 0;
   open_weight_ = 0;
+  largest_ = -1;
+  double largest = 0;
   for (const int column : summed_) {
     Summand& summand = summands_[column];
     const Interval range = box()[column];
     summand.low = (summand.coefficient * range).lo;
     if (summand.low > -kInf) {
-      least_ = add_down(least_, summand.low);
+      const bool is_larger = std::abs(summand.low) > std::abs(largest);
+      if (is_larger) largest_ = column;
+      least_ = add_down(least_, is_larger ? std::exchange(largest, summand.low) : summand.low);
       continue;
     }
     ++open_;
@@ -156,6 +160,12 @@ void Deductions::charge_to_ranges() {
     if (summand.coefficient.contains(0) && std::isfinite(end))
       least_ = add_down(least_, (end * summand.coefficient).lo);
   }
+  least_of_others_ = std::exchange(least_, add_down(least_, largest));
+}
+
+double Deductions::least_without(int column) const {
+  const double own = summands_[column].low;
+  return column == largest_ ? least_of_others_ : own == -kInf ? least_ : add_down(least_, -own);
 }
 
 void Deductions::write_sum() {
@@ -184,8 +194,7 @@ Interval Deductions::implied(int column) const {
   const Summand& own = summands_[column];
   const bool is_open = own.low == -kInf;
   if (own.coefficient.contains(0) || open_ > (is_open ? 1 : 0)) return {};
-  const double rest = is_open ? least_ : add_down(least_, -own.low);
-  const Interval end = Interval::at(-rest) / own.coefficient;
+  const Interval end = Interval::at(-least_without(column)) / own.coefficient;
   if (!end.finite()) return {};
   const Interval range =
       own.coefficient.lo > 0 ? Interval::at_most(end.hi) : Interval::at_least(end.lo);
@@ -221,8 +230,7 @@ double Deductions::reach(int column) const {
   const bool is_open = own.low == -kInf;
   const double size = abs(own.coefficient).lo;
   if (!(size > 4 * (open_weight_ - (is_open ? size : 0)))) return 0;
-  const double rest = is_open ? least_ : add_down(least_, -own.low);
-  return std::copysign(2 * std::max(-rest, 0.0) / size + 1, own.coefficient.lo);
+  return std::copysign(2 * std::max(-least_without(column), 0.0) / size + 1, own.coefficient.lo);
 }
 
 }  // namespace slr

@@ -93,6 +93,7 @@ class Deductions {
   void add_problem_rows();
   void add_term(int column, Interval coefficient);
   void charge_to_ranges();
+  [[nodiscard]] double least_without(int column) const;
 
   const Problem& problem_;
   LinearProgram lp_;
@@ -111,6 +112,8 @@ class Deductions {
   std::vector<Summand> summands_;  // by column
   std::vector<int> summed_;
   double least_ = 0;
+  int largest_ = -1;  // the column whose term would drown the others
+  double least_of_others_ = 0;
   int open_ = 0;
   double open_weight_ = 0;
   bool sum_written_ = false;

@@ -60,7 +60,8 @@ class Encloser {
         deductions_.add_up(multipliers);
         if (lp_.box().empty() || deductions_.refute()) return;
         for (const int j : deductions_.summed_columns())
-          progress |= deductions_.narrow(j, deductions_.is_integer(j) ? 0.1 : kWorthwhile, kWideMargin);
+          progress |=
+              deductions_.narrow(j, deductions_.is_integer(j) ? 0.1 : kWorthwhile, kWideMargin);
       }
     }
   }

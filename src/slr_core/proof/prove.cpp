@@ -85,7 +85,8 @@ class ProofSearch {
   std::optional<std::vector<Interval>> enclose_variables() {
     std::vector<Interval> box;
     box.reserve(problem_.variables);
-    for (int j = 0; j < problem_.variables; ++j) box.push_back({problem_.lower[j], problem_.upper[j]});
+    for (int j = 0; j < problem_.variables; ++j)
+      box.push_back({problem_.lower[j], problem_.upper[j]});
     if (std::ranges::none_of(box, &Interval::empty)) {
       Deductions deductions(problem_, box, {meter_, make_engine_}, steps_);
       Enclosure enclosure = enclose(deductions);
@@ -150,7 +151,8 @@ class ProofSearch {
   void check_limits() {
     if (proof_.nodes >= options_.node_limit) monitor_.stop(Status::kNodeLimit);
     // The text is held twice while it is put in order.
-    if (2 * tree_.bytes() + open_bytes_ > options_.memory_limit) monitor_.stop(Status::kMemoryLimit);
+    if (2 * tree_.bytes() + open_bytes_ > options_.memory_limit)
+      monitor_.stop(Status::kMemoryLimit);
     meter_.checkpoint();
   }
 

@@ -12,6 +12,18 @@ Affine form_of(MatrixView matrix, const double* constants, int i) {
   return {{{1, matrix.row(i), constants[i], std::abs(constants[i])}}, {}};
 }
 
+std::optional<double> multiple_of(RowView row, RowView base) {
+  double multiple = 0;
+  base.for_each([&](int j, double value) { multiple = row.at(j) / value; });
+  bool alike = true;
+  const auto compare = [&](int j, double) {
+    alike = alike && std::abs(row.at(j) - multiple * base.at(j)) <= kAlike * std::abs(row.at(j));
+  };
+  row.for_each(compare);
+  base.for_each(compare);
+  return alike ? std::optional(multiple) : std::nullopt;
+}
+
 }  // namespace
 
 RatioFacts::RatioFacts(Deductions& deductions, int index)
@@ -21,22 +33,33 @@ RatioFacts::RatioFacts(Deductions& deductions, int index)
       numerator_(deductions.add_column("n" + std::to_string(index))),
       denominator_(deductions.add_column("d" + std::to_string(index))),
       value_(deductions.add_column("r" + std::to_string(index))),
-      shifted_(deductions.add_column("")),
-      shift_row_(deductions.add_definition(shifted_, Affine::of({{numerator_, 0}, {denominator_, 0}}))),
-      trial_row_(deductions.add_fact(std::array{numerator_, denominator_, value_}, RowKind::kLazy)) {
-  for (int& row : product_rows_) row = deductions.add_fact(std::array{numerator_, denominator_, value_});
-  for (int& row : secant_rows_) row = deductions.add_fact(std::array{value_, denominator_, shifted_});
+      shifted_(deductions.add_column("")) {
+  const RatioSum& sum = deductions.problem().objective;
+  numerator_row_ = deductions.add_definition(
+      numerator_, form_of(sum.numerators, sum.numerator_constants, index));
+  denominator_row_ = deductions.add_definition(
+      denominator_, form_of(sum.denominators, sum.denominator_constants, index));
+  shift_row_ =
+      deductions.add_definition(shifted_, Affine::of({{numerator_, 0}, {denominator_, 0}}));
+  const std::array in_products{numerator_, denominator_, value_};
+  trial_row_ = deductions.add_fact(in_products, RowKind::kLazy);
+  for (int& row : product_rows_) row = deductions.add_fact(in_products);
+  for (int& row : secant_rows_)
+    row = deductions.add_fact(std::array{value_, denominator_, shifted_});
+  multiple_ = multiple_of(sum.numerators.row(index), sum.denominators.row(index));
+
   if (deductions.problem().positive_denominators)
     deductions.lp().box().narrow(denominator_, Interval::at_least(0));
-  const RatioSum& sum = deductions.problem().objective;
-  bound_by_definition(numerator_, deductions.add_definition(numerator_, form_of(sum.numerators, sum.numerator_constants, index)));
-  bound_by_definition(denominator_, deductions.add_definition(denominator_, form_of(sum.denominators, sum.denominator_constants, index)));
+  bound_by_sum(numerator_, {{numerator_row_, 1}});
+  bound_by_sum(denominator_, {{denominator_row_, 1}});
 }
 
-void RatioFacts::bound_by_definition(int column, int row) {
-  for (const double sign : {1.0, -1.0}) {
-    deductions_.add_up(std::array{Term{row, sign}});
+// The rows are equalities, so the sum bounds the column from both sides.
+void RatioFacts::bound_by_sum(int column, SparseVector multipliers) {
+  for (int side = 0; side < 2; ++side) {
+    deductions_.add_up(multipliers);
     deductions_.narrow(column, 0, 0);
+    for (Term& multiplier : multipliers) multiplier.value = -multiplier.value;
   }
 }
 
@@ -61,13 +84,15 @@ void RatioFacts::state_products() {
 void RatioFacts::state_secant(int slot) {
   const double u = state_.tangents[slot];
   const auto [a, b] = sqrt(range(shifted_));
-  if (range(shifted_).lo < 0 || !(u > 1 / kOrdinary && u < kOrdinary && b > 1 / kOrdinary && b < kOrdinary))
+  if (range(shifted_).lo < 0 ||
+      !(u > 1 / kOrdinary && u < kOrdinary && b > 1 / kOrdinary && b < kOrdinary))
     return deductions_.retract(secant_rows_[slot]);
   const Interval least = 2 * u * (a * Interval::at(b)) - state_.shift * (Interval::at(a) + b);
   const double on_denominator = denominator_sign() * (a + b) * u * u;
   if (on_denominator == 0) return deductions_.retract(secant_rows_[slot]);
   deductions_.restate(secant_rows_[slot], {direction() * (a + b), on_denominator, -2 * u}, least.lo,
-                      "secant", words(deductions_.name(value_), deductions_.name(shifted_), a, b, u));
+                      "secant",
+                      words(deductions_.name(value_), deductions_.name(shifted_), a, b, u));
 }
 
 // Where sign * r <= limit, its product with |d| is a linear fact. If the multipliers refute that,
@@ -99,7 +124,9 @@ void RatioFacts::bound_by_quotients(double sign) {
   LinearProgram& lp = deductions_.lp();
   const double side = denominator_sign();
   const Interval size = side * range(denominator_);
-  const auto quotient = [&] { return sign * lp_value(numerator_) / range(denominator_).clamp(lp_value(denominator_)); };
+  const auto quotient = [&] {
+    return sign * lp_value(numerator_) / range(denominator_).clamp(lp_value(denominator_));
+  };
   double guess = (sign * range(value_)).clamp(quotient());
   for (int step = 0; step < kMostQuotients; ++step) {
     // |d| (sign * r - guess) is at least the LP's bound.
@@ -114,7 +141,8 @@ void RatioFacts::bound_by_quotients(double sign) {
     const double limit = guess + (Interval::at(result.bound - result.noise) / size).lo;
     const double reached = quotient();
     const double scale = std::abs(reached) + std::abs(limit);
-    if (reached - limit <= kQuotientAccuracy * scale || reached >= guess || step + 1 == kMostQuotients) {
+    if (reached - limit <= kQuotientAccuracy * scale || reached >= guess ||
+        step + 1 == kMostQuotients) {
       const double padded = limit - kPadding * scale;
       if (padded > (sign * range(value_)).lo && exclude_below(sign, padded, lp.duals())) return;
       if (reached >= guess && step > 0) return;
@@ -123,20 +151,28 @@ void RatioFacts::bound_by_quotients(double sign) {
   }
 }
 
-void RatioFacts::choose_shift() {
-  const double side = denominator_sign();
+double RatioFacts::best_shift() const {
   const Interval r = direction() * range(value_);
-  const Interval d = side * range(denominator_);
+  const Interval d = abs(range(denominator_));
+  if (multiple_ && r.middle() > direction() * *multiple_) return -direction() * *multiple_;
   // The width of s is about d width(r) + (r + shift) width(d), and the error its square over
   // r + shift.
   const double balance = d.middle() / std::max(d.width(), kLeastSpread * d.hi);
   const double least = -r.lo + kPadding * r.width() + kNearZero * r.magnitude();
-  State next{std::max(least, balance * r.width() - r.middle()), versions_++};
+  return std::max(least, balance * r.width() - r.middle());
+}
+
+void RatioFacts::choose_shift() {
+  const double side = denominator_sign();
+  const Interval r = direction() * range(value_);
+  const Interval d = side * range(denominator_);
+  State next{best_shift(), versions_++};
   if (!(std::abs(next.shift) < kOrdinary)) next.shift = 0;
   const double low = std::sqrt(std::max(r.lo + next.shift, 0.01 * r.width()) / d.hi);
   const double high = std::sqrt((r.hi + next.shift) / d.lo);
   for (int k = 0; k < kSecants; ++k)
-    next.tangents[k] = low * std::pow(high / low, 0.5 + kTangentSpread * ((k + 0.5) / kSecants - 0.5));
+    next.tangents[k] =
+        low * std::pow(high / low, 0.5 + kTangentSpread * ((k + 0.5) / kSecants - 0.5));
 
   const std::string old_name = deductions_.name(shifted_);
   const Interval carried = range(shifted_) + (Interval::at(next.shift) - state_.shift) * d;
@@ -151,7 +187,12 @@ void RatioFacts::choose_shift() {
     deductions_.write("sum -1", name, "1", old_name);
     deductions_.write("bound", name, ">=", carried.lo);
   }
-  bound_by_definition(shifted_, shift_row_);
+  bound_by_sum(shifted_, {{shift_row_, 1}});
+  if (multiple_) {
+    bound_by_sum(shifted_, {{shift_row_, 1},
+                            {numerator_row_, side * direction()},
+                            {denominator_row_, side * next.shift}});
+  }
   update();
 }
 
@@ -159,8 +200,10 @@ void RatioFacts::load(const State& state) {
   state_ = state;
   if (state.version < 0) return;
   const double side = denominator_sign();
-  deductions_.rename(shifted_, shift_row_, "s" + std::to_string(index_) + "_" + std::to_string(state.version));
-  deductions_.lp().rewrite_row(shift_row_, {side * direction(), side * state.shift}, Interval::at(0));
+  deductions_.rename(shifted_, shift_row_,
+                     "s" + std::to_string(index_) + "_" + std::to_string(state.version));
+  deductions_.lp().rewrite_row(shift_row_, {side * direction(), side * state.shift},
+                               Interval::at(0));
 }
 
 bool RatioFacts::update() {
@@ -170,7 +213,8 @@ bool RatioFacts::update() {
   for (const int row : product_rows_) {
     // The definition of s takes the place of n.
     const double on_numerator = deductions_.lp().data().rows[row].expression.terms.front().value;
-    deductions_.add_up(std::array{Term{row, 1}, Term{shift_row_, -on_numerator * denominator_sign() * direction()}});
+    deductions_.add_up(std::array{
+        Term{row, 1}, Term{shift_row_, -on_numerator * denominator_sign() * direction()}});
     for (const int column : {shifted_, value_, denominator_})
       narrowed |= deductions_.narrow(column, kPropagated);
   }

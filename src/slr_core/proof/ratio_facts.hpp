@@ -58,7 +58,8 @@ class RatioFacts {
   [[nodiscard]] double lp_value(int column) const { return deductions_.lp().value(column); }
   [[nodiscard]] double denominator_sign() const { return range(denominator_).lo > 0 ? 1 : -1; }
   [[nodiscard]] double root_estimate() const;
-  void bound_by_definition(int column, int row);
+  [[nodiscard]] double best_shift() const;
+  void bound_by_sum(int column, SparseVector multipliers);
   void state_product(int row, bool above, double a, bool denominator_above, double b);
   void state_products();
   void state_secant(int slot);
@@ -71,10 +72,14 @@ class RatioFacts {
   int denominator_;
   int value_;
   int shifted_;
-  int shift_row_;
-  int trial_row_;  // holds a fact only within a case that is being refuted
+  int numerator_row_ = -1;
+  int denominator_row_ = -1;
+  int shift_row_ = -1;
+  int trial_row_ = -1;  // holds a fact only within a case that is being refuted
   std::array<int, 4> product_rows_{};
   std::array<int, kSecants> secant_rows_{};
+  // If n less this multiple of d is constant, r may be convex, and then needs no splits.
+  std::optional<double> multiple_;
   State state_;
   std::int64_t versions_ = 0;
 };

@@ -1,0 +1,1 @@
+"""Certificates: proofs of a bound that are checked in exact arithmetic."""
