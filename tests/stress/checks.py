@@ -21,6 +21,7 @@ DECIDED = {
     "a limit called optimal",  # which claims only the gap
     "stopped as asked",
     "SCIP timed out",
+    "not covered",  # by certificates
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import slr
 from slr._arguments.options import debugging
 
+from .certifying import certify
 from .resuming import solve_in_pieces
 from .switching import BOX_MODES, solve_again, with_boxes
 
@@ -26,6 +27,7 @@ class Settings:
     verbose: bool = False
     switched: bool = False  # each problem is solved again, as `switching` says
     resumed: bool = False  # each problem is solved again, as `resuming` says
+    certified: bool = False  # each problem is solved again, as `certifying` says
     case: tuple = ()
 
 
@@ -62,6 +64,10 @@ def solve(problem, eps=EPS, known=None, box_modes=BOX_MODES, forced=(), **option
         if settings.resumed:
             rng = np.random.default_rng(seed)
             result = solve_in_pieces(run, result, sign_of(problem), rng, show)
+        if settings.certified:
+            tolerance = max(eps, options.get("rel_eps", 0) * abs(result.fun))
+            rng = np.random.default_rng(seed)
+            result = certify(problem, run, result, sign_of(problem), tolerance, rng, show)
     show(result, f"\nfun={result.fun!r}, bound={result.bound!r}, x =", repr(result.x))
     if settings.switched:
         rng = np.random.default_rng(seed)

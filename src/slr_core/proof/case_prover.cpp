@@ -26,6 +26,22 @@ constexpr int kReliable = 2;
 constexpr double kRefittingShare = 0.1;
 constexpr double kRoundGrant = 1e7;
 
+// By their largest coefficient in any row, in descending order.
+std::vector<int> ranked_integers(const Problem& problem) {
+  std::vector<double> largest(problem.variables, 0.0);
+  for (const MatrixView matrix : {problem.inequalities, problem.equalities}) {
+    for (int i = 0; i < matrix.rows && problem.integer != nullptr; ++i)
+      matrix.row(i).for_each(
+          [&](int j, double a) { largest[j] = std::max(largest[j], std::abs(a)); });
+  }
+  std::vector<int> integers;
+  for (int j = 0; j < problem.variables; ++j) {
+    if (problem.is_integer(j)) integers.push_back(j);
+  }
+  std::ranges::stable_sort(integers, std::greater{}, [&](int j) { return largest[j]; });
+  return integers;
+}
+
 }  // namespace
 
 CaseProver::CaseProver(Deductions& deductions, const Options& options)
@@ -33,6 +49,7 @@ CaseProver::CaseProver(Deductions& deductions, const Options& options)
       lp_(deductions.lp()),
       options_(options),
       sense_(deductions.problem().sense()),
+      integers_(ranked_integers(deductions.problem())),
       refitting_(lp_.meter(), kRefittingShare, kRoundGrant),
       beside_integers_(lp_.meter(), 1, kRoundGrant),
       reliability_({}, lp_.meter(), kReliable) {
@@ -167,7 +184,8 @@ bool CaseProver::cut(double least_error) {
 // Whether the LP's point seems feasible, and better than the goal. If so, the goal gives way.
 bool CaseProver::is_beaten() {
   const double value = sense_ * lp_.value(objective_) + total_error_.to_cut + total_error_.to_split;
-  if (!fractional_.empty() || !(value < goal_)) return false;
+  // Until the integers are fixed, the point may owe its value to a tolerance on one of them.
+  if (!fractional_.empty() || !(value < goal_) || loosest_integer() >= 0) return false;
   if (lp_.sharpen()) return true;
   goal_ = value - std::max(options_.tolerance(value), kFineGap * kFineGap * std::abs(value));
   return false;
@@ -303,16 +321,17 @@ void CaseProver::push(int column, double sign) {
 }
 
 std::optional<Split> CaseProver::choose_split(const Case& current) {
-  if (!solved_) {
-    return current.blind_splits < kMostBlindSplits ? blind_split() : std::nullopt;
-  }
+  if (!solved_) return blind_split(current);
   std::erase_if(fractional_, [&](Split& split) {
     split.lower = intersect(split.lower, lp_.box()[split.column]);
     split.upper = intersect(split.upper, lp_.box()[split.column]);
     return split.lower.empty() || split.upper.empty();
   });
+  // Where the relaxation's error cannot explain the gap, the integers must.
   const double share = total_error_.to_split / gap(current);
-  if (share > (fractional_.empty() ? kHopeless : kWorthSplitting)) {
+  const double least_share =
+      !fractional_.empty() || loosest_integer() >= 0 ? kWorthSplitting : kHopeless;
+  if (share > least_share) {
     const auto worst = std::ranges::max_element(errors_, {}, &RatioFacts::Error::to_split);
     const int column = ratios_[worst - errors_.begin()].column_to_split();
     const Interval range = lp_.box()[column];
@@ -323,35 +342,37 @@ std::optional<Split> CaseProver::choose_split(const Case& current) {
       return split;
     }
   }
-  if (fractional_.empty())
-    return current.blind_splits < kMostBlindSplits ? blind_split() : std::nullopt;
+  if (fractional_.empty()) return blind_split(current);
   return reliability_.choose(fractional_, current.bound, goal_, [&](const Split& split, int side) {
     return trial_bound(split, side);
   });
 }
 
-// An integer that is not fixed, the less whole the better, or else the relatively widest s.
-std::optional<Split> CaseProver::blind_split() const {
-  Term best{-1, 0};
-  for (int j = 0; j < deductions_.problem().variables; ++j) {
-    if (!deductions_.is_integer(j) || lp_.box()[j].fixed()) continue;
-    const double x = entry(point_, j);
-    const double score = 2 + std::abs(x - std::round(x));
-    if (score > best.value) best = {j, score};
+// Of those that are not fixed, the one that moves a row the most. -1 if all are.
+int CaseProver::loosest_integer() const {
+  const auto found = std::ranges::find_if(integers_, [&](int j) { return !lp_.box()[j].fixed(); });
+  return found == integers_.end() ? -1 : *found;
+}
+
+// That integer, or else the relatively widest s, but not for long.
+std::optional<Split> CaseProver::blind_split(const Case& current) const {
+  if (const int j = loosest_integer(); j >= 0) {
+    const Interval range = lp_.box()[j];
+    const double x = range.clamp(std::round(entry(point_, j)));
+    const double last = std::min(x, range.hi - 1);
+    if (last < range.hi && last + 1 > last)
+      return Split{.column = j,
+                   .lower = {range.lo, last},
+                   .upper = {last + 1, range.hi},
+                   .follow = x > last ? 1 : 0};
   }
-  for (const RatioFacts& ratio : ratios_) {
-    const Interval range = lp_.box()[ratio.shifted()];
-    if (range.width() > best.value * range.magnitude())
-      best = {ratio.shifted(), range.width() / range.magnitude()};
-  }
-  if (best.column < 0) return std::nullopt;
-  const Interval range = lp_.box()[best.column];
-  std::optional<Split> split = split_at(best.column, range, range.middle());
-  if (split && deductions_.is_integer(best.column)) {
-    const double last = std::min(std::floor(range.clamp(entry(point_, best.column))), range.hi - 1);
-    if (!(last + 1 > last)) return std::nullopt;
-    split = {best.column, {range.lo, last}, {last + 1, range.hi}};
-  }
+  if (ratios_.empty() || current.blind_splits == kMostBlindSplits) return std::nullopt;
+  const auto spread = [&](const RatioFacts& ratio) {
+    const Interval range = lp_.box()[ratio.column_to_split()];
+    return range.width() / (range.magnitude() + kTiny);
+  };
+  const int column = std::ranges::max_element(ratios_, {}, spread)->column_to_split();
+  std::optional<Split> split = split_at(column, lp_.box()[column], lp_.box()[column].middle());
   if (split) split->blind = true;
   return split;
 }

@@ -57,13 +57,15 @@ class CaseProver {
   void push(int column, double sign);
 
   std::optional<Split> choose_split(const Case& current);
-  [[nodiscard]] std::optional<Split> blind_split() const;
+  [[nodiscard]] int loosest_integer() const;
+  [[nodiscard]] std::optional<Split> blind_split(const Case& current) const;
   double trial_bound(const Split& split, int side);
 
   Deductions& deductions_;
   LinearProgram& lp_;
   const Options& options_;
   double sense_;
+  std::vector<int> integers_;
   std::deque<RatioFacts> ratios_;  // those with a weight
   int objective_ = -1;
   int objective_row_ = -1;

@@ -12,49 +12,35 @@ constexpr int kRowsHeldWhole = 20;
 constexpr int kColumnsHeldWhole = 40;
 constexpr double kWorkPerSummand = 12;
 
-// The inequalities, and then the equalities.
-std::vector<Constraint> rows_of(const Problem& problem) {
-  std::vector<Constraint> rows;
-  const auto add = [&](MatrixView matrix, const double* sides, Interval range) {
-    for (int i = 0; i < matrix.rows; ++i)
-      rows.push_back({{{{1, matrix.row(i), -sides[i], std::abs(sides[i])}}, {}}, range});
-  };
-  add(problem.inequalities, problem.inequality_sides, Interval::at_most(0));
-  add(problem.equalities, problem.equality_sides, Interval::at(0));
-  return rows;
-}
-
-LpData columns_of(const Problem& problem, std::vector<Interval> box) {
-  const std::vector<Constraint> rows = rows_of(problem);
-  const bool sparse = has_sparse_rows(rows, box);
-  const int n = problem.variables;
-  SparseVector sizes = balanced_sizes(rows, box);
-  return {.box = LpBox(std::move(box)),
+LpData columns_of(const Polyhedron& polyhedron, bool has_integers) {
+  const bool sparse = has_sparse_rows(polyhedron.rows, polyhedron.box);
+  const auto n = static_cast<int>(polyhedron.box.size());
+  // A far bound often stands for none, so the rows are a better guide to that variable's size.
+  std::vector<Interval> telling = polyhedron.box;
+  for (const Constraint& row : polyhedron.rows) {
+    row.expression.for_each([&](int j, double) {
+      if (telling[j].magnitude() > kFar) telling[j] = {};
+    });
+  }
+  return {.box = LpBox(polyhedron.box),
           .optional_columns = !sparse && n > kColumnsHeldWhole ? n : 0,
-          .typical_sizes = std::move(sizes),
+          .typical_sizes = balanced_sizes(polyhedron.rows, telling),
           .balanced_columns = sparse ? n : 0,
-          .long_runs = sparse && problem.integer == nullptr};
+          .long_runs = sparse && !has_integers};
 }
 
 }  // namespace
 
-Deductions::Deductions(const Problem& problem, std::vector<Interval> box, LpContext context,
+Deductions::Deductions(const Problem& problem, const Polyhedron& polyhedron, LpContext context,
                        std::string& steps)
-    : problem_(problem), lp_(columns_of(problem, std::move(box)), context), steps_(steps) {
+    : problem_(problem),
+      lp_(columns_of(polyhedron, problem.integer != nullptr), context),
+      steps_(steps) {
   for (int j = 0; j < problem.variables; ++j) column_names_.push_back("x" + std::to_string(j));
-  add_problem_rows();
-}
-
-void Deductions::add_problem_rows() {
-  const int inequalities = problem_.inequalities.rows;
-  const bool lazy = !is_sparse() && inequalities > kRowsHeldWhole;
-  for (int i = 0; Constraint& row : rows_of(problem_)) {
-    const bool equality = i >= inequalities;
-    add_row(equality ? "e" + std::to_string(i - inequalities) : "a" + std::to_string(i),
-            std::move(row.expression), row.bounds,
-            lazy && !equality ? RowKind::kLazy : RowKind::kKept);
-    ++i;
-  }
+  const bool lazy = lp_.data().balanced_columns == 0 && problem.inequalities.rows > kRowsHeldWhole;
+  for (int i = 0; const auto& [form, range] : polyhedron.rows)
+    add_row(polyhedron.names[i++], form, range,
+            lazy && !range.fixed() ? RowKind::kLazy : RowKind::kKept);
 }
 
 int Deductions::add_row(std::string name, Affine form, Interval range, RowKind kind) {
@@ -213,8 +199,8 @@ bool Deductions::narrow(int column, double share, double padding) {
   if (to == Interval{} || box().empty()) return false;
   const Interval left = intersect(before, to);
   const double end = to.hi < kInf ? to.hi : to.lo;
-  if (!left.empty() && !is_integer(column) && end != 0) {
-    const double spare = padding * (left.finite() ? left.width() : std::abs(end));
+  if (!left.empty() && !is_integer(column)) {
+    const double spare = padding * std::min(left.width(), std::abs(end));
     to = to + Interval{-spare, spare};
   }
   const double gain = to.hi < kInf ? before.hi - to.hi : to.lo - before.lo;

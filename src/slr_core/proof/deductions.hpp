@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "lp/linear_program.hpp"
-#include "problem/problem.hpp"
+#include "proof/polyhedron.hpp"
 
 namespace slr {
 
@@ -32,8 +32,8 @@ std::string words(const First& first, const Rest&... rest) {
 
 class Deductions {
  public:
-  // Starts with the problem's rows, and its variables in this box. Steps are appended to `steps`.
-  Deductions(const Problem& problem, std::vector<Interval> box, LpContext context,
+  // Starts with the polyhedron, whose rows must outlive it. Steps are appended to `steps`.
+  Deductions(const Problem& problem, const Polyhedron& polyhedron, LpContext context,
              std::string& steps);
 
   LinearProgram& lp() { return lp_; }
@@ -42,8 +42,6 @@ class Deductions {
   [[nodiscard]] bool is_integer(int column) const {
     return column < problem_.variables && problem_.is_integer(column);
   }
-  // Whether rows are many and short, so that each LP takes many pivots.
-  [[nodiscard]] bool is_sparse() const { return lp_.data().balanced_columns > 0; }
 
   // A column, and the row that defines it, have the same name.
   int add_column(std::string name);
@@ -76,7 +74,7 @@ class Deductions {
   [[nodiscard]] Interval implied(int column) const;
   // Writes the finite end of such a range, or of a wider one.
   void write_bound(int column, Interval range);
-  // Narrows a column if that gains `share` of its width, and leaves `padding` of it to spare.
+  // Narrows a column if that gains `share` of its width, and leaves `padding` of it, or of the end, to spare.
   bool narrow(int column, double share, double padding = kPadding);
   // The size of box that covers a side of this column, if the sum covers one: see `box` in the
   // checker. The side is that of the result's sign.
@@ -90,7 +88,6 @@ class Deductions {
   };
 
   int add_row(std::string name, Affine form, Interval range, RowKind kind);
-  void add_problem_rows();
   void add_term(int column, Interval coefficient);
   void charge_to_ranges();
   [[nodiscard]] double least_without(int column) const;

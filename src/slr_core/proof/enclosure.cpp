@@ -8,7 +8,7 @@ namespace {
 constexpr int kMostPasses = 20;
 // Of a range's width: what a bound must gain to be written, and by how much it is set wide, so that
 // the points of LPs lie on the rows.
-constexpr double kWorthwhile = 0.6;
+constexpr double kWorthwhile = 0.4;
 constexpr double kWideMargin = 0.05;
 constexpr double kFarSide = 1e4;  // times the variable's likely size
 

@@ -5,6 +5,7 @@
 
 #include "proof/case_prover.hpp"
 #include "proof/enclosure.hpp"
+#include "proof/switched_rows.hpp"
 #include "search/monitor.hpp"
 
 namespace slr {
@@ -81,30 +82,30 @@ class ProofSearch {
   }
 
  private:
-  // The finite box, or nothing if the search is over.
-  std::optional<std::vector<Interval>> enclose_variables() {
-    std::vector<Interval> box;
-    box.reserve(problem_.variables);
-    for (int j = 0; j < problem_.variables; ++j)
-      box.push_back({problem_.lower[j], problem_.upper[j]});
+  // Gives the polyhedron a finite box. False if the search is over.
+  bool prepare(Polyhedron& polyhedron) {
+    std::vector<Interval>& box = polyhedron.box;
     if (std::ranges::none_of(box, &Interval::empty)) {
-      Deductions deductions(problem_, box, {meter_, make_engine_}, steps_);
+      Deductions deductions(problem_, polyhedron, {meter_, make_engine_}, steps_);
       Enclosure enclosure = enclose(deductions);
       proof_.unbounded_variable = enclosure.unbounded;
       proof_.conflict = std::move(enclosure.conflict);
-      if (enclosure.unbounded >= 0) return std::nullopt;
-      std::ranges::copy(deductions.box().ranges().first(box.size()), box.begin());
-      if (!deductions.box().empty()) return box;
+      if (enclosure.unbounded >= 0) return false;
+      if (!deductions.box().empty()) {
+        std::ranges::copy(deductions.box().ranges().first(box.size()), box.begin());
+        shrink_switches(polyhedron, deductions);
+        return true;
+      }
     }
     current_.bound = kInf;
-    return std::nullopt;
+    return false;
   }
 
   void search(double target) {
-    std::optional<std::vector<Interval>> box = enclose_variables();
-    if (!box) return;
+    Polyhedron polyhedron(problem_);
+    if (!prepare(polyhedron)) return;
     enclosed_ = true;
-    Deductions deductions(problem_, std::move(*box), {meter_, make_engine_}, steps_);
+    Deductions deductions(problem_, polyhedron, {meter_, make_engine_}, steps_);
     CaseProver prover(deductions, options_);
     proof_.unbounded_ratio = prover.bound_ratios();
     if (proof_.unbounded_ratio >= 0) return;
