@@ -20,7 +20,7 @@ _REHEARSAL_SECONDS = 0.05
 
 
 def solve(problem: AnyProblem, job: Job, stopwatch: Stopwatch) -> Answer:
-    set_up = _set_up(problem)
+    set_up = set_up_for(problem)
     _load_libraries()
     with _options(job.variant) as options:
         gaps: dict[str, Any] = {"eps": job.case.eps, "rel_eps": job.case.rel_eps}
@@ -36,7 +36,7 @@ def solve(problem: AnyProblem, job: Job, stopwatch: Stopwatch) -> Answer:
     return Answer(result.status.value, result.x, result.fun, result.bound, counts, first)
 
 
-def _set_up(problem: AnyProblem) -> Callable[[], slr.Solver]:
+def set_up_for(problem: AnyProblem) -> Callable[[], slr.Solver]:
     """Building is timed, but reading a file is not."""
     if isinstance(problem, Statement):
         return lambda: problem.model()[0].solver()
