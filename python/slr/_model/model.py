@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slr._arguments.arrays import as_vector
-from slr._arguments.options import as_options
+from slr._arguments.options import as_options, as_path
 from slr._arguments.problem import as_choice, as_sense
 from slr._explain import Restriction, find_conflict
 from slr._model.array_comparisons import reclaimed
@@ -248,6 +248,7 @@ class Model:
         verbose: bool = False,
         executor: Executor | None = None,
         checkpoint: str | PathLike[str] | None = None,
+        certificate: str | PathLike[str] | None = None,
         **options: Any,
     ) -> ModelResult:
         """Solve the model. It takes every option of `Solver.run`, and times include compiling.
@@ -259,7 +260,7 @@ class Model:
         options |= {"rel_eps": rel_eps, "time_limit": time_limit, "node_limit": node_limit}
         options |= {"memory_limit": memory_limit, "threads": threads, "method": method, "lp": lp}
         options |= {"reduction": reduction, "callback": callback, "verbose": verbose}
-        options |= {"executor": executor, "checkpoint": checkpoint}
+        options |= {"executor": executor, "checkpoint": checkpoint, "certificate": certificate}
         try:
             solver, start, finish = self._prepared(x0, time_limit)
         except OutOfTimeError:
@@ -596,6 +597,10 @@ def _unsearched(sense: str, began: float, eps: float, options: dict[str, Any]) -
     silent |= dict.fromkeys(options.keys() & {"checkpoint", "certificate"})
     empty = Solver(None, None, [[0]], [0], [[0]], [1], bounds=(0, 0)).run(eps, **options | silent)
     worst, seconds = np.inf if sense == "min" else -np.inf, time.perf_counter() - began
+    if options.get("certificate") is not None:
+        from slr._proof.writing import write
+
+        write(as_path("certificate", options["certificate"]), sense, None, -worst, b"")
     return Result(
         status=Status.TIME_LIMIT,
         success=False,

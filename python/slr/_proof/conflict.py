@@ -14,7 +14,7 @@ import numpy as np
 
 from slr._problem import Problem
 
-_CANCELLED = 1e-8  # of a column's terms
+_CANCELLED = Fraction(1, 10**8)  # of a column's terms
 _DIGITS = 53
 _MOST_BITS = 2000  # doubles span a few more
 
@@ -55,7 +55,7 @@ def _cancelling_columns(problem: Problem, multipliers: Equation) -> list[Equatio
 
     def cancels(column: Equation) -> bool:
         terms = [value * multipliers[row] for row, value in column.items()]
-        return abs(sum(terms)) < Fraction(_CANCELLED) * sum(map(abs, terms))
+        return abs(sum(terms)) < _CANCELLED * sum(abs(term) for term in terms)
 
     return list(filter(cancels, columns.values()))
 

@@ -40,7 +40,9 @@ def assert_proves_optimum(problem, path, **options):
 
 def test_the_published_examples_are_certified(example, path):
     keywords = {"A": None, "b": None} | {
-        key: value for key, value in example.items() if key not in ("name", "optimum", "x", "printed")
+        key: value
+        for key, value in example.items()
+        if key not in ("name", "optimum", "x", "printed")
     }
     result = assert_proves_optimum(slr.Solver(**keywords), path)
     assert result.fun == pytest.approx(example["optimum"], abs=2e-6)

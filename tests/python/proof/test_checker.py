@@ -229,9 +229,15 @@ def test_the_forgeries_would_expose_a_lax_checker(monkeypatch, lapse):
     data, steps = forgeries.proven(forgeries.small_problem("integer", 3))
     points, strict = list(forgeries.feasible_points(data)), checker.require
     monkeypatch.setattr(checker, "require", lambda fact, why: strict(fact or lapse in why, why))
-    forged = (one() for one in forgeries.forged_proofs(steps))
+
+    def try_all():
+        for problem in forgeries.forged_problems(data):
+            forgeries.is_accepted(problem, steps)
+        for forge in forgeries.forged_proofs(steps):
+            forgeries.is_accepted(data, forge(), points)
+
     with pytest.raises(AssertionError):
-        list(map(lambda one: forgeries.is_accepted(data, one, points), forged))  # noqa: C417
+        try_all()
 
 
 def test_damaged_bytes_give_a_value_error_or_a_true_bound(check):
