@@ -124,8 +124,14 @@ std::optional<Fault> search_every_way(Job& job, SetUp& set_up) {
   const bool undecided = fault || (job.state.open.empty() && !job.state.limits.unbounded &&
                                    !job.ledger.is_closed(job.ledger.outcome.bound));
   if (undecided && give_last_turns(job)) return std::nullopt;
-  // A point that meets nonlinear constraints is worth having, even without a bound.
   Outcome& outcome = job.ledger.outcome;
+  // Boxes that a limit has stopped may yet decide it.
+  if (const auto limit = undecided && job.boxes ? job.boxes->limit_reached() : std::nullopt) {
+    job.monitor.stop(*limit);
+    if (fault) outcome.bound = -kInf;
+    return std::nullopt;
+  }
+  // A point that meets nonlinear constraints is worth having, even without a bound.
   if (!fault || !outcome.has_point || !job.stated.has_nonlinear_constraints()) return fault;
   outcome.fault = std::move(*fault);
   outcome.bound = -kInf;
@@ -169,11 +175,11 @@ Outcome run(const Problem& problem, const Options& options, const EngineFactory*
   }
 
   try {
-    const bool answered = job.journal && job.journal->open(job.state);
     if (options.start != nullptr) {
       job.ledger.consider(
           OriginalPoint(nonzeros({options.start, static_cast<std::size_t>(problem.variables)})));
     }
+    const bool answered = job.journal && job.journal->open(job.state);
     if (std::optional<Fault> fault = answered ? std::nullopt : search_every_way(job, set_up))
       return {.faulted = true, .fault = std::move(*fault)};
   } catch (const Stopped&) {  // NOLINT(bugprone-empty-catch): the bound so far stands

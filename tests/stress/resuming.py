@@ -1,6 +1,7 @@
 """Solves a problem again in many short calls that share a checkpoint."""
 
 import tempfile
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -36,7 +37,9 @@ def solve_in_pieces(run, whole, sign, rng, show):
         mock.patch.object(search, "_LEAST_PERIOD", 1e-4),
         mock.patch.object(search._File, "save", save_and_copy),
         mock.patch("os.fsync"),
+        warnings.catch_warnings(record=True) as doubts,
     ):
+        warnings.filterwarnings("always", "checkpoint .* only its point is kept")
         path = Path(folder, "search")
         for call in range(MOST_CALLS):
             saves.clear()
@@ -48,7 +51,7 @@ def solve_in_pieces(run, whole, sign, rng, show):
             if rng.random() < 0.3:  # as if the process had been killed after this save
                 path.write_bytes(saves[rng.integers(len(saves))])
         last = run(checkpoint=path)
-        again = run(checkpoint=path) if last.status in PROOFS else last
+        again = run(checkpoint=path) if last.status in PROOFS and not doubts else last
 
     assert (again.status, again.fun, again.bound) == (last.status, last.fun, last.bound)
     best = min(sign * result.fun for result in [*results, last])

@@ -58,7 +58,8 @@ def handling(
     try:
         yield
     finally:
-        signal.signal(number, before)
+        if signal.getsignal(number) is handler:  # one that a callback has set stays
+            signal.signal(number, before)
 
 
 @contextlib.contextmanager

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import shutil
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -20,7 +21,7 @@ def replacing(path: Path, draft: Path | None = None) -> Iterator[BinaryIO]:
             yield device
         return
     target = path.resolve()
-    draft = draft or target.with_name(f".slr-{os.urandom(8).hex()}.tmp")
+    draft = draft or _draft_of(target)
     try:
         with draft.open("xb") as file:
             if target.exists():
@@ -40,16 +41,27 @@ def replacing(path: Path, draft: Path | None = None) -> Iterator[BinaryIO]:
 
 
 def check_writable(path: Path) -> None:
-    """Raise now what writing would raise after a long search."""
-    if path.is_dir():
-        code = errno.EISDIR
-    elif not path.parent.is_dir():
-        code = errno.ENOENT
-    elif not os.access(path if path.exists() else path.parent, os.W_OK):
-        code = errno.EACCES
-    else:
-        return
-    raise OSError(code, os.strerror(code), str(path))
+    """Raise now what `replacing` would raise after a long search."""
+    try:
+        with contextlib.suppress(FileNotFoundError):
+            mode = path.stat().st_mode
+            if stat.S_ISDIR(mode) or not os.access(path, os.W_OK):
+                code = errno.EISDIR if stat.S_ISDIR(mode) else errno.EACCES
+                raise OSError(code, os.strerror(code))
+            if not stat.S_ISREG(mode):
+                return
+        draft = _draft_of(path.resolve())
+        try:
+            with draft.open("xb") as file:
+                file.write(b"\0")  # a full disk may still take an empty file
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".slr-{os.urandom(8).hex()}.tmp")
 
 
 def _sync_folder(folder: Path) -> None:

@@ -247,6 +247,13 @@ bool BoxSearch::is_closed() const {
   return started_ && state_.open.empty() && ledger_.is_closed(bound());
 }
 
+std::optional<Status> BoxSearch::limit_reached() const {
+  if (state_.open.empty()) return std::nullopt;
+  if (state_.out_of_memory) return Status::kMemoryLimit;
+  if (state_.nodes >= options_.node_limit) return Status::kNodeLimit;
+  return std::nullopt;
+}
+
 bool BoxSearch::ends_solve() const {
   return (is_closed() && (presolved_ || (signed_ && regular_))) ||
          (hands_back_ && (presolved_ || signed_));

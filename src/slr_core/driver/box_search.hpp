@@ -38,6 +38,7 @@ class BoxSearch {
 
   // Whether its bound proves the ledger's point optimal, or that there is none.
   [[nodiscard]] bool is_closed() const;
+  [[nodiscard]] std::optional<Status> limit_reached() const;  // with nodes still open
   // Whether the solve should end now: closed, or with boxes to hand back.
   [[nodiscard]] bool ends_solve() const;
   // Whether a whole search has ended with a box that it could neither close nor split.

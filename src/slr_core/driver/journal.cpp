@@ -36,6 +36,7 @@ bool Journal::Page::restore(SearchState& state) {
 void Journal::Page::keep(const SearchState& state, std::span<const Node* const> nodes) {
   const bool asked = is_due();
   round_ = journal_.round_;
+  if (journal_.spares_trees_) return;
   // Such a search has dropped its nodes without a proof.
   if (state.setback || state.limits.unbounded) return;
   const double began = journal_.monitor_.elapsed();
@@ -93,8 +94,15 @@ void Journal::offer_points() {
   points_.note_work(earlier_lps_.work);
 }
 
+// That can happen next to a pole, or within the rows' tolerance.
+bool Journal::is_earlier_bound_refuted() const {
+  const double value = points_.best().value;
+  return earlier_bound_ > value + options_.tolerance(value);
+}
+
 bool Journal::open(SearchState& state) {
   offer_points();
+  if (is_earlier_bound_refuted()) earlier_bound_ = -kInf;
   // What was pruned under a wider tolerance is gone, so such a tree could never close the gap.
   const Outcome& best = points_.best();
   const bool tighter = options_.eps < saved_.eps || options_.rel_eps < saved_.rel_eps;
@@ -105,16 +113,22 @@ bool Journal::open(SearchState& state) {
   });
   // Without its point, a plan that relaxes the rows would take the problem for infeasible.
   if (saved_.answer.value < kInf && !best.has_point) saved_.plans.clear();
-  saved_.eps = options_.eps;
-  saved_.rel_eps = options_.rel_eps;
+  spares_trees_ = best.has_point && best.value - earlier_bound_ <= options_.tolerance(best.value);
+  if (!spares_trees_) {
+    saved_.eps = options_.eps;
+    saved_.rel_eps = options_.rel_eps;
+  }
   monitor_.report_value(ledger_.outcome.value);
   monitor_.report_bound(earlier_bound_);
   monitor_.set_chore([this] { save_when_due(); });
 
   const std::optional<Status> proof = std::exchange(saved_.proof, std::nullopt);
   if (proof == Status::kUnbounded) return state.limits.unbounded = ledger_.outcome.has_point;
-  if (!proof || !ledger_.is_closed(earlier_bound_)) return false;
-  if (proof == Status::kNotAttained) ledger_.note_beaten(ledger_.outcome.value);
+  // A better point may lie below the limit too, which only a search can tell.
+  const bool beaten = ledger_.outcome.value >= saved_.beaten;
+  if (beaten) ledger_.note_beaten(saved_.beaten);
+  if (!proof || !ledger_.is_closed(earlier_bound_) || (proof == Status::kNotAttained && !beaten))
+    return false;
   ledger_.outcome.bound = earlier_bound_;
   return true;
 }
@@ -172,10 +186,8 @@ void Journal::save(const SavedPoint& best) {
 
 Outcome Journal::close(const SearchState& state) {
   monitor_.set_chore({});
-  // Next to a pole, or within the rows' tolerance, a point may have refuted the earlier bound.
-  const double value = points_.best().value;
   double& bound = ledger_.outcome.bound;
-  if (earlier_bound_ <= value + options_.tolerance(value)) {
+  if (!is_earlier_bound_refuted()) {
     bound = std::max(bound, earlier_bound_);
   } else if (bound == earlier_bound_) {
     bound = -kInf;
@@ -184,11 +196,12 @@ Outcome Journal::close(const SearchState& state) {
   const SavedPoint best{problem_.sense() * outcome.value, outcome.x};
   saved_.bound = problem_.sense() * outcome.bound;
   // A search that was stopped has not yet looked for limits and errors, even if its gap is closed.
-  if (outcome.status <= Status::kNotAttained &&
-      (!monitor_.stop_reason() || state.limits.unbounded)) {
+  const bool stopped = monitor_.stop_reason() || !state.open.empty();
+  if (outcome.status <= Status::kNotAttained && (!stopped || state.limits.unbounded)) {
     saved_.proof = outcome.status;
     saved_.answer = best;
-    saved_.trees.clear();
+    if (outcome.status == Status::kNotAttained) saved_.beaten = best.value;
+    if (!spares_trees_) saved_.trees.clear();
   }
   save(best);
   return outcome;

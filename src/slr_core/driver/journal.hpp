@@ -59,6 +59,7 @@ class Journal {
 
  private:
   void offer_points();
+  [[nodiscard]] bool is_earlier_bound_refuted() const;
   void save_when_due();
   void save(const SavedPoint& best);
 
@@ -71,6 +72,8 @@ class Journal {
 
   LpEffort earlier_lps_;
   double earlier_bound_ = -kInf;
+  // If the earlier bound closes this call's gap. A call with a smaller one may still need them.
+  bool spares_trees_ = false;
   std::atomic<int> round_ = 0;  // of asking for the trees
   double next_save_;
   double next_round_;

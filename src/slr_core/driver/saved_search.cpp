@@ -77,6 +77,7 @@ std::string bytes_of(const SavedSearch& search) {
        {search.eps, search.rel_eps, proof, search.bound, search.lps.work, search.lps.bound})
     put(bytes, number);
   put_point(bytes, search.answer);
+  put(bytes, search.beaten);
   put_numbers(bytes, search.cells);
   put(bytes, static_cast<double>(search.plans.size()));
   for (const auto& [face, plan] : search.plans) {
@@ -99,6 +100,7 @@ SavedSearch saved_search_from(const std::string& bytes) {
   search.bound = reader.number();
   search.lps = {reader.number(), reader.number()};
   search.answer = read_point(reader);
+  search.beaten = reader.number();
   search.cells = reader.numbers();
   for (std::size_t left = reader.length(); left > 0; --left) {
     const int face = reader.whole();

@@ -46,7 +46,8 @@ struct SavedSearch {
   double rel_eps = 0;
   std::optional<Status> proof;  // if the search has ended with one
   double bound = -kInf;
-  SavedPoint answer;  // the ledger's
+  SavedPoint answer;     // the ledger's
+  double beaten = kInf;  // a value that a path's limit is better than
   LpEffort lps;
   std::map<int, Plan> plans;  // by face, where there was a restart
   std::map<TreeId, SavedTree> trees;

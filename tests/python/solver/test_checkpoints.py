@@ -16,6 +16,7 @@ import slr
 from slr._arguments.options import debugging
 from slr._problem import Debug
 from slr._solver.checkpoint import identity, search
+from slr._support.atomic import check_writable
 from tests.python.conftest import knapsack_keywords
 
 
@@ -200,6 +201,53 @@ def test_a_finished_search_answers_at_once(path, status, A, b, C, d, E):
     np.testing.assert_array_equal(again.x, first.x)
 
 
+def test_a_call_with_a_wide_gap_spares_the_tree(path):
+    solver = knapsack(16)
+    with debugging(Debug(off=["boxes"])):
+        whole = solver.run(threads=1)
+        first = solver.run(threads=1, node_limit=whole.nodes * 9 // 10, checkpoint=path)
+        for _ in range(2):
+            assert solver.run(2 * first.gap, checkpoint=path).status == "optimal"
+        last = solver.run(threads=1, checkpoint=path)
+    assert (last.status, last.fun) == ("optimal", pytest.approx(whole.fun))
+    assert last.gap <= 1e-6
+    assert last.nodes < whole.nodes / 2
+
+
+def test_a_start_that_refutes_the_saved_bound_is_searched_from(path):
+    solver = slr.Solver([[1, 1]], [1], [-1e6, -1e6], 0, [0, 0], 1, bounds=(0, 1))
+    x0 = [0.5, 0.5 + 1e-10]  # within the row's tolerance
+    first = solver.run(checkpoint=path)
+    result, plain = solver.run(x0=x0, checkpoint=path), solver.run(x0=x0)
+    assert plain.fun < first.bound
+    assert (result.status, result.fun, result.bound) == ("optimal", plain.fun, plain.bound)
+
+
+def test_a_limit_that_is_not_attained_is_not_forgotten(path):
+    solver = slr.Solver(None, None, [1], 2, [1], 1, bounds=(0, None))
+    assert solver.run(1e-2, checkpoint=path).status == "not_attained"
+    assert solver.run(1e-12, time_limit=0, checkpoint=path).status == "time_limit"
+    assert solver.run(1e-2, node_limit=0, checkpoint=path).status == "not_attained"
+    # A call that a limit stops with its gap closed has not looked for limits, and is no proof.
+    solver.run(1e-2, node_limit=0, x0=[1e7], checkpoint=path)
+    assert solver.run(1e-2, checkpoint=path).status == "not_attained"
+
+
+def test_boxes_that_run_out_of_nodes_say_so(path):
+    """The LPs are soon stuck on this fit, and so it is left to the boxes."""
+    t = np.array([2.22, 2.02, 2.28, 2.62, 3.72, 1.99, 2.56, 3.24, 2.89, 2.76])
+    data = [1.148, 1.263, 1.117, 0.955, 0.683, 1.289, 0.977, 0.782, 0.864, 0.908]
+    m = slr.Model()
+    x = m.variables(3, [0, 1, 1], [100, 90, 2])
+    m.minimize(np.linalg.norm(x[0] * np.exp(x[1] / (t + x[2])) - data))
+    solver = m.solver()
+    with debugging(Debug(forced=["boxes"])):
+        calls = [solver.run(node_limit=8, threads=1, checkpoint=path)]
+        while calls[-1].status == "node_limit" and len(calls) < 40:
+            calls.append(solver.run(node_limit=8, threads=1, checkpoint=path))
+    assert calls[-1].status == "optimal"
+
+
 def test_the_saved_point_is_in_the_callers_units(path):
     m = slr.Model()
     x = m.variables(2, 1e6, 9e6)
@@ -240,7 +288,30 @@ def test_another_function_of_the_callers_is_refused(path):
     first = solver(2).run(checkpoint=path)
     for _ in range(2):
         assert_refused(solver(4), path, "belongs to another problem")
-        assert solver(2).run(checkpoint=path).fun == first.fun
+        with pytest.warns(RuntimeWarning, match="only its point is kept"):
+            assert solver(2).run(time_limit=0, checkpoint=path).fun == first.fun
+
+
+def test_no_bound_is_kept_for_a_function_of_the_callers(path):
+    def solver(floor):
+        m = slr.Model()
+        x = m.variables(1, 0, 10)
+        bowl = slr.convex(
+            lambda v: max((v[0] - 7.3) ** 2, floor),
+            lambda v: 2 * (v - 7.3) * ((v - 7.3) ** 2 > floor),
+            x,
+        )
+        m.minimize(bowl + 0.01 * x[0])
+        return m.solver()
+
+    # With the lower floor, a narrow dip opens beside the first minimiser.
+    first = solver(1e-3).run(checkpoint=path)
+    rewrite_header(path, x=[0], fun=7.3**2)
+    with pytest.warns(RuntimeWarning, match="slr.convex or slr.concave"):
+        result = solver(0).run(checkpoint=path)
+    assert result.status == "optimal"
+    assert result.bound <= 0.072975 == pytest.approx(result.fun, abs=1e-6)
+    assert result.fun < first.bound
 
 
 def test_a_damaged_file_is_refused(path):
@@ -279,6 +350,36 @@ def test_a_model_that_was_compiled_otherwise_is_known_by_its_point(path, data):
     assert_refused(model(room=100), path, "belongs to another problem")
     with pytest.warns(RuntimeWarning, match="only its point is kept"):
         assert model().run(time_limit=0, checkpoint=path).fun == first.fun
+
+
+def test_a_model_goes_on_where_the_processor_rounds_otherwise(path, monkeypatch):
+    def solve_with_error(error):
+        def eigh(*arguments, **keywords):
+            values, vectors = exact(*arguments, **keywords)
+            return values, vectors * (1 + error)
+
+        monkeypatch.setattr(np.linalg, "eigh", eigh)
+        m = slr.Model()
+        x = m.variables(3, 0, 1)
+        m.minimize(x @ np.array([[3, 1, 1], [1, -2, 1], [1, 1, 5]]) @ x - x.sum())
+        return m.solve(checkpoint=path)
+
+    exact = np.linalg.eigh
+    monkeypatch.setattr(identity, "this_compiler", identity.this_compiler.__wrapped__)
+    first = solve_with_error(0)
+    with pytest.warns(RuntimeWarning, match="compiles the model to other numbers"):
+        assert solve_with_error(2**-52).fun == pytest.approx(first.fun)
+
+
+def test_a_link_is_followed_and_a_broken_one_is_reported(tmp_path, path):
+    for name, target in [("link", path), ("loop", "loop"), ("astray", "missing/search")]:
+        (tmp_path / name).symlink_to(target)
+    knapsack().run(node_limit=1, checkpoint=tmp_path / "link")
+    assert path.is_file()
+    assert (tmp_path / "link").is_symlink()
+    for name in ("loop", "astray"):
+        with pytest.raises(OSError, match=name):
+            check_writable(tmp_path / name)
 
 
 def test_a_bad_destination_is_reported_before_the_search(tmp_path):

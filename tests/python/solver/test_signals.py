@@ -108,6 +108,16 @@ def test_a_programs_own_handler_runs_after_the_save(endless, tmp_path):
     assert (result.status, calls) == ("interrupted", [True])
 
 
+def test_a_handler_that_a_callback_sets_stays(endless, tmp_path):
+    def ignore_and_stop(_):
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        return True
+
+    before = signal.getsignal(signal.SIGTERM)
+    endless.run(checkpoint=tmp_path / "search", callback=ignore_and_stop)
+    assert signal.signal(signal.SIGTERM, before) is signal.SIG_IGN
+
+
 @pytest.mark.parametrize("saves", [False, True])
 def test_a_quick_second_ctrl_c_stops_a_loop(endless, tmp_path, monkeypatch, saves):
     def interrupt():

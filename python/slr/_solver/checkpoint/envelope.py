@@ -25,7 +25,6 @@ class Header:
     x: list[float] | None
     fun: float | None
     bound: float | None  # None if it is infinite
-    calls: list[tuple[int, list[float], float]]  # of callers' functions: which, at what, the value
 
 
 def write(file: BinaryIO, header: Header, search: bytes) -> None:

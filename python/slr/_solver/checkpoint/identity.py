@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 import hashlib
 import importlib.metadata
 import math
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from slr import _core
-from slr._problem import Atom, Matrix, Options, Problem, RatioSum, Vector
+from slr._problem import Matrix, Options, Problem, RatioSum, Vector
 
-_MOST_CALLS = 32  # that are kept of each function
 _SAME_VALUE = 1e-9  # relative
 
 
@@ -28,8 +25,14 @@ def this_build() -> str:
 
 @functools.cache
 def this_compiler() -> str:
-    """The libraries whose rounding enters a compiled model."""
-    return ", ".join(f"{name} {_version_of(name)}" for name in ("numpy", "scipy"))
+    """The libraries whose rounding enters a compiled model, and a sample of that rounding.
+
+    They choose their routines by the processor, so it differs between the machines of a cluster.
+    """
+    factor = np.log(np.arange(2.0, 2 + 40 * 40)).reshape(40, 40) % 0.1
+    rounding = hashlib.sha256(np.linalg.eigh(factor @ factor.T)[1].tobytes()).hexdigest()
+    versions = (f"{name} {_version_of(name)}" for name in ("numpy", "scipy"))
+    return ", ".join([*versions, f"rounding {rounding[:8]}"])
 
 
 def digest_of(problem: Problem) -> str:
@@ -75,57 +78,15 @@ def digest_of(problem: Problem) -> str:
 
 def has_point(problem: Problem, x: Vector, value: float) -> bool:
     """Whether x is feasible, with this value."""
-    outcome = _core.solve(problem, Options(rel_eps=1, time_limit=0, x0=x), None)
+    outcome = _core.solve(problem, Options(eps=math.inf, time_limit=0, x0=x), None)
     found = outcome["x"] if outcome["fault"] is None else None
     return found is not None and np.array_equal(found, x) and _agree(outcome["fun"], value)
 
 
-class Calls:
-    """A sample of the calls of the caller's functions. Code has no digest, so these stand for it.
-
-    `problem` is the given one, with functions that keep their calls number 1, 2, 4 and so on.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._functions: list[Callable[[Vector], tuple[float, Vector]]] = []
-        self._kept: list[list[tuple[list[float], float]]] = []
-        self.problem = self._watched(problem)
-
-    def sample(self) -> list[tuple[int, list[float], float]]:
-        return [(k, *call) for k, calls in enumerate(self._kept) for call in calls[-_MOST_CALLS:]]
-
-    def repeat(self, sample: list[tuple[int, list[float], float]]) -> bool:
-        """Whether the functions give these values again."""
-        for k, arguments, value in sample:
-            if not _agree(self._functions[k](np.array(arguments))[0], value):
-                return False
-            self._kept[k].append((arguments, value))
-        return True
-
-    def _watched(self, problem: Problem) -> Problem:
-        atoms = tuple(map(self._watched_atom, problem.atoms))
-        stated = problem.stated and self._watched(problem.stated)
-        return dataclasses.replace(problem, atoms=atoms, stated=stated)
-
-    def _watched_atom(self, atom: Atom) -> Atom:
-        function, count = atom.evaluate, 0
-        if function is None:
-            return atom
-        kept: list[tuple[list[float], float]] = []
-        self._functions.append(function)
-        self._kept.append(kept)
-
-        def evaluate(arguments: Vector) -> tuple[float, Vector]:
-            nonlocal count
-            given = arguments.tolist()  # the function may change its array
-            value, gradient = function(arguments)
-            if math.isfinite(value) and all(map(math.isfinite, given)):
-                count += 1
-                if count.bit_count() == 1:
-                    kept.append((given, float(value)))
-            return value, gradient
-
-        return dataclasses.replace(atom, evaluate=evaluate)
+def has_own_functions(problem: Problem) -> bool:
+    """Code has no digest, and no sample of its values shows that it is unchanged."""
+    forms = filter(None, (problem, problem.stated))
+    return any(atom.evaluate is not None for form in forms for atom in form.atoms)
 
 
 def _version_of(package: str) -> str:

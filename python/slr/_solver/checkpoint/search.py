@@ -44,13 +44,13 @@ def search_with_checkpoint(
 
     with signals.postponed() as received, locked(file.path):
         options = dataclasses.replace(options, checkpoints=file.load())
-        return solve_since(start, _core.Searcher(file.calls.problem), options, observe)
+        return solve_since(start, _core.Searcher(problem), options, observe)
 
 
 class _File:
     def __init__(self, path: Path, problem: Problem, is_compiled: bool) -> None:
         self.path, self.problem = path, problem
-        self.calls = identity.Calls(problem)
+        self.has_own_functions = identity.has_own_functions(problem)
         self.header = envelope.Header(
             build=identity.this_build(),
             problem=identity.digest_of(problem),
@@ -60,7 +60,6 @@ class _File:
             x=None,
             fun=None,
             bound=None,
-            calls=[],
         )
 
     def load(self) -> Checkpoints:
@@ -69,25 +68,38 @@ class _File:
         saved, search = envelope.read(self.path)
         if not self._is_same_problem(saved):
             raise envelope.refusal(self.path, "belongs to another problem")
-        if (saved.build, saved.problem) != (self.header.build, self.header.problem):
+        if doubt := self._doubt_about(saved):
             search = b""
-            message = f"checkpoint {self.path} is from another installation of slr ({saved.build})"
-            warnings.warn(f"{message}; only its point is kept", RuntimeWarning, stacklevel=4)
+            message = f"checkpoint {self.path} {doubt}; only its point is kept"
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
         x = None if saved.x is None else np.array(saved.x, np.float64)
         return Checkpoints(self.save, _LEAST_PERIOD, x, search)
 
     def _is_same_problem(self, saved: envelope.Header) -> bool:
         own = self.header
         if saved.problem == own.problem:
-            return self.calls.repeat(saved.calls)
-        # Another release may compile the same model to other numbers. Its point is the test then.
+            return not self.has_own_functions or saved.x is None or self._has_point_of(saved)
+        # Another installation may compile the same model to other numbers.
         return (
             None not in (saved.compiler, own.compiler)
             and (saved.build, saved.compiler) != (own.build, own.compiler)
             and (saved.variables, saved.sense) == (own.variables, own.sense)
-            and saved.fun is not None
-            and identity.has_point(self.problem, np.array(saved.x, np.float64), saved.fun)
+            and self._has_point_of(saved)
         )
+
+    def _has_point_of(self, saved: envelope.Header) -> bool:
+        x = np.array(saved.x, np.float64)
+        return saved.fun is not None and identity.has_point(self.problem, x, saved.fun)
+
+    def _doubt_about(self, saved: envelope.Header) -> str | None:
+        """Why the saved bound and trees may not hold here."""
+        if saved.build != self.header.build:
+            return f"is from another installation of slr ({saved.build})"
+        if saved.problem != self.header.problem:
+            return f"is from a machine that compiles the model to other numbers ({saved.compiler})"
+        if self.has_own_functions:
+            return "cannot show that the functions in slr.convex or slr.concave are unchanged"
+        return None
 
     def save(self, x: Vector | None, fun: float, bound: float, search: bytes) -> None:
         header = dataclasses.replace(
@@ -95,7 +107,6 @@ class _File:
             x=None if x is None else x.tolist(),
             fun=fun if math.isfinite(fun) else None,
             bound=bound if math.isfinite(bound) else None,
-            calls=self.calls.sample(),
         )
         # With a fixed name, drafts that killed processes leave do not pile up.
         draft = self.path.with_name(f".{self.path.name}.draft")
