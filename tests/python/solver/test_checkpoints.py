@@ -334,8 +334,9 @@ def test_a_file_of_another_release_keeps_its_point(path, data, name):
     shutil.copy(data / f"checkpoints/{name}-1.checkpoint", path)
     saved = json.loads(path.read_bytes().split(b"\n")[1])
     rewrite_header(path, build="0.1.0 0", bound=saved["fun"], unknown="key")
-    with pytest.warns(RuntimeWarning, match="only its point is kept"):
+    with pytest.warns(RuntimeWarning, match="only its point is kept") as caught:
         result = solver.run(time_limit=0, checkpoint=path)
+    assert caught[0].filename == __file__
     assert (result.status, result.x.tolist()) == ("time_limit", saved["x"])
     assert solver.run(checkpoint=path).status == "optimal"
 
@@ -394,15 +395,17 @@ def test_a_bad_destination_is_reported_before_the_search(tmp_path):
             knapsack().run(checkpoint=where, callback=pytest.fail)
 
 
-def test_a_failed_save_loses_neither_the_search_nor_the_old_file(path, saves, monkeypatch):
+def test_a_failed_save_loses_neither_the_search_nor_the_old_file(path, monkeypatch):
     def fail(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     knapsack().run(node_limit=5, checkpoint=path)
     before = path.read_bytes()
+    monkeypatch.setattr(search, "_LEAST_PERIOD", 1e-4)
     monkeypatch.setattr(os, "fsync", fail)
-    with pytest.warns(RuntimeWarning, match="could not be saved: No space"):
+    with pytest.warns(RuntimeWarning, match="could not be saved: No space") as caught:
         assert knapsack().run(checkpoint=path).status == "optimal"
+    assert caught[0].filename == __file__
     assert path.read_bytes() == before
     assert list(path.parent.iterdir()) == [path]
 

@@ -71,7 +71,7 @@ class _File:
         if doubt := self._doubt_about(saved):
             search = b""
             message = f"checkpoint {self.path} {doubt}; only its point is kept"
-            warnings.warn(message, RuntimeWarning, stacklevel=4)
+            warnings.warn(message, RuntimeWarning, stacklevel=5)
         x = None if saved.x is None else np.array(saved.x, np.float64)
         return Checkpoints(self.save, _LEAST_PERIOD, x, search)
 
@@ -116,4 +116,4 @@ class _File:
                 envelope.write(file, header, search)
         except OSError as error:
             message = f"checkpoint {self.path} could not be saved: {error.strerror or error}"
-            warnings.warn(message, RuntimeWarning, stacklevel=5)
+            warnings.warn(message, RuntimeWarning, stacklevel=6)
