@@ -17,7 +17,6 @@ _MOST_NAMED = 6
 
 
 def rewrite(page: Path, results: Mapping[str, Sequence[Row]]) -> None:
-    """Put each text between `<!-- bench: NAME -->` and `<!-- end -->`. Other blocks stay."""
     found = {name: columns(rows) for name, rows in results.items()}
     texts = {name: table(SUITES[name], found[name]) for name in results}
     if "ratios" in texts:
@@ -31,6 +30,11 @@ def rewrite(page: Path, results: Mapping[str, Sequence[Row]]) -> None:
         texts["losses"] = "\n".join(losses) or "On none of these problems."
     machines = sorted({row.machine for rows in results.values() for row in rows})
     texts["record"] = f"- **Hardware.** {'; '.join(machines)}.\n{check_notes(results.values())}"
+    fill(page, texts)
+
+
+def fill(page: Path, texts: Mapping[str, str]) -> None:
+    """Put each text between `<!-- bench: NAME -->` and `<!-- end -->`. Other blocks stay."""
 
     def filled(block: re.Match[str]) -> str:
         return f"{block[1]}\n{texts[block[2]]}\n\n{block[3]}" if block[2] in texts else block[0]

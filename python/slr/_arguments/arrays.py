@@ -80,7 +80,7 @@ def as_limits(name: str, value: Any, missing: float) -> Array:
 def as_reals(name: str, value: Any) -> Array:
     """A copy of any shape, whose entries may be infinite."""
     array = _as_floats(name, value)
-    if not is_plainly_finite(array):
+    if np.count_nonzero(np.isnan(array)):
         _check_finite(name, np.where(np.isinf(array), 0.0, array))
     return array
 

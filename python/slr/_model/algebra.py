@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from slr._model.form import BLOCK, Block, Form, Kind, add, stack
 from slr._model.indices import Indices, is_among
+from slr._model.matrices import entry_count, matrix_of
 from slr._model.printing import quoted
 from slr._model.scope import Scope
 from slr._problem import Vector
@@ -134,7 +134,7 @@ def alternatives(form: Form, side: int, longest: float = np.inf) -> tuple[Form, 
     if not chosen.any():
         return form, np.arange(form.size)
 
-    kept = csr_array((values[~chosen], (rows[~chosen], places[~chosen])), shape=kinks.matrix.shape)
+    kept = matrix_of(values[~chosen], rows[~chosen], places[~chosen], kinks.matrix.shape)
     rest = add([rest, Form(kinks.columns, kept, kinks.constant, kinks.blocks).pruned()])
     rows, places, values = rows[chosen], places[chosen], values[chosen]
     used, places = np.unique(places, return_inverse=True)
@@ -146,7 +146,7 @@ def alternatives(form: Form, side: int, longest: float = np.inf) -> tuple[Form, 
     shifts = (counts.cumsum() - counts)[places] - (lengths.cumsum() - lengths)[rows]
     sources = targets + np.repeat(shifts, lengths[rows])
     shape = owners.size, arguments.size
-    picker = csr_array((np.repeat(values, lengths[rows]), (targets, sources)), shape=shape)
+    picker = matrix_of(np.repeat(values, lengths[rows]), targets, sources, shape)
     return add([rest.take(owners), arguments.mapped(picker)]), owners
 
 
@@ -190,7 +190,7 @@ def _multiply_numerators(scope: Scope, form: Form, factor: Form) -> Form:
     terms = ratios.columns.searchsorted(columns)
     tops = _multiply_rows(scope, ratios.operands(0).take(terms), factor.take(rows), _product)
     products = divide(scope, tops, ratios.operands(1).take(terms))
-    gather = csr_array((weights, (rows, np.arange(rows.size))), shape=(form.size, rows.size))
+    gather = matrix_of(weights, rows, np.arange(rows.size), (form.size, rows.size))
     return add([products.mapped(gather), _multiply_rows(scope, rest, factor, _product)])
 
 
@@ -251,8 +251,8 @@ def _holds_ratio(block: Block) -> bool:
 
 def are_equal(left: Form, right: Form) -> bool:
     return (
-        left.matrix.size == right.matrix.size
-        and left.columns.tobytes() == right.columns.tobytes()
+        left.columns.tobytes() == right.columns.tobytes()
+        and entry_count(left.matrix) == entry_count(right.matrix)
         and np.array_equal(left.constant, right.constant)
         and left.fingerprint() == right.fingerprint()
     )

@@ -6,6 +6,7 @@ Stored pickles look for `Terms` and `ModelNames` here.
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping
 from typing import Literal
@@ -14,13 +15,14 @@ import numpy as np
 
 from slr._model.callers import warn
 from slr._model.deadline import check_time
-from slr._model.form import BLOCK, Block, Form, dense, stack
+from slr._model.form import BLOCK, Block, Form, stack
 from slr._model.graph.exponentials import as_stable_quotients
 from slr._model.graph.reading import read
 from slr._model.graph.rows import Rows
 from slr._model.graph.signs import SignedGraph
 from slr._model.graph.writing import Layout
 from slr._model.indices import Indices
+from slr._model.matrices import dense
 from slr._model.names import ConstraintNames, ModelNames, Places, WrittenAtoms, WrittenRatios
 from slr._model.printing import quoted, scalar_text
 from slr._model.region import Piece, Region, overflow, require_finite
@@ -40,6 +42,7 @@ def compile_problem(
     region: Region,
     names: ConstraintNames,
     denominators: Literal["nonzero", "positive"],
+    rewrites: bool = True,
 ) -> tuple[Problem, ModelNames]:
     bodies = stack([piece.form for piece in region.nonlinear])
     constraints, owners = Terms.of_rows(bodies.with_constant(np.zeros(bodies.size)))
@@ -69,7 +72,7 @@ def compile_problem(
         problem = dataclasses.replace(problem, objective=goal, constraints=sums)
     else:
         with np.errstate(all="ignore"):
-            compiler = _Nonlinear(scope, problem, limits)
+            compiler = _Nonlinear(scope, problem, limits, rewrites)
             problem, origins, atoms = compiler.compile(constraints, objective, every_owner)
             if region.makes_bounds:  # else some bounds are rows, and unknown here
                 compiler.warn_of_negative_bases()
@@ -86,7 +89,8 @@ def linear_rows(pieces: list[Piece], width: int) -> tuple[Matrix, Vector]:
 class _Nonlinear:
     """Gives a problem its sums and atoms."""
 
-    def __init__(self, scope: Scope, problem: Problem, limits: Vector) -> None:
+    def __init__(self, scope: Scope, problem: Problem, limits: Vector, rewrites: bool) -> None:
+        self._rewrites = rewrites
         self._scope, self._problem, self._limits = scope, problem, limits
         self._graph = SignedGraph(problem.lower, problem.upper, problem.denominators == "positive")
         self._blocks: Mapping[int, Block] = {}
@@ -110,10 +114,10 @@ class _Nonlinear:
         if not self._is_finite(roots, layout):
             raise self._overflow(layout, stack(forms))
         problem = self._written(sums, layout)
-        try:
-            better, guards = rewritten(graph, sums)
-        except OverflowError:
-            better, guards = sums, origins[:0]
+        better, guards = sums, origins[:0]
+        if self._rewrites:
+            with contextlib.suppress(OverflowError):
+                better, guards = rewritten(graph, sums)
         if better is not sums:
             rows = better.rows()
             other = Layout(graph, Rows.stack([rows, Rows.of_columns(guards)]))
@@ -175,6 +179,8 @@ def _with_stable_quotients(graph: SignedGraph, sums: Sums) -> Sums:
 
 def _limits(pieces: list[Piece], sides: Vector) -> Vector:
     """A row (lb, ub) for each nonlinear constraint, and last for the objective."""
+    if not pieces:
+        return np.array([[-np.inf, np.inf]])
     sizes = [piece.form.size for piece in pieces]
     relations = np.array([piece.relation for piece in pieces], str).repeat(sizes)
     lower = np.append(np.where(relations == "<=", -np.inf, sides), -np.inf)

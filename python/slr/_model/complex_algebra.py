@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
+from slr._arguments.arrays import is_sparse
 from slr._model.algebra import are_equal
 from slr._model.constants import is_complex
 from slr._model.elementwise import Operand
@@ -22,7 +22,7 @@ def parts_of(value: Any, owner: Operand) -> Parts:
     """Numbers stay numbers, so that a matrix multiplies as a whole and a sparse one stays so."""
     if not is_complex(value):
         return value, None
-    if is_expression(value) or sparse.issparse(value):
+    if is_expression(value) or is_sparse(value):
         return value.real, value.imag
     if not (isinstance(value, list | tuple) and owner._holds_any(value)):
         value = np.asanyarray(value)

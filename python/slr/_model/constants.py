@@ -9,7 +9,7 @@ import numpy as np
 
 from slr._arguments.arrays import Array, as_matrix, as_vector, is_sparse
 from slr._model.axes import HasLabels
-from slr._model.form import dense
+from slr._model.matrices import dense
 from slr._problem import Matrix
 
 

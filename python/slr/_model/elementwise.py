@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special
 
 from slr._model import algebra
 
@@ -48,9 +48,6 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.arctan: lambda x: x._apply("arctan"),
     **dict.fromkeys((np.deg2rad, np.radians), lambda x: x * (math.pi / 180)),
     **dict.fromkeys((np.rad2deg, np.degrees), lambda x: x * (180 / math.pi)),
-    special.expit: lambda x: x._apply("sigmoid"),
-    special.log_expit: lambda x: -np.logaddexp(-x, 0),
-    special.logit: lambda x: np.log(x) - np.log1p(-x),
     np.square: lambda x: x**2,
     np.reciprocal: lambda x: 1 / x,
     np.sqrt: lambda x: x._apply("sqrt"),
@@ -60,3 +57,15 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.log2: lambda x: x._apply("log") / _LOG2,
     np.log10: lambda x: x._apply("log") / math.log(10),
 }
+# Those of scipy.special, by name.
+_SPECIAL: dict[str, Callable[..., Any]] = {
+    "expit": lambda x: x._apply("sigmoid"),
+    "log_expit": lambda x: -np.logaddexp(-x, 0),
+    "logit": lambda x: np.log(x) - np.log1p(-x),
+}
+
+
+def special_function(ufunc: np.ufunc) -> Callable[..., Any] | None:
+    # Nobody holds one of them without having imported SciPy.
+    is_special = ufunc is getattr(sys.modules.get("scipy.special"), ufunc.__name__, None)
+    return _SPECIAL.get(ufunc.__name__) if is_special else None

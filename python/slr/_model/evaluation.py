@@ -10,7 +10,6 @@ import functools
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from slr import _core
 from slr._atoms import function_values
@@ -19,6 +18,7 @@ from slr._model.graph.graph import Graph
 from slr._model.graph.rows import Rows, totals
 from slr._model.graph.writing import Layout
 from slr._model.indices import Indices
+from slr._model.matrices import csr_array
 from slr._problem import Problem, RatioSum, Vector
 
 _ROUNDING = 4 * float(np.finfo(np.float64).eps)

@@ -10,9 +10,8 @@ from typing import Any, NoReturn, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
-from slr._arguments.arrays import as_limits
+from slr._arguments.arrays import as_limits, is_sparse
 from slr._model import algebra
 from slr._model.axes import HasLabels
 from slr._model.callers import library_function, note_branch, refusal, wants_one_object
@@ -23,6 +22,7 @@ from slr._model.elementwise import power
 from slr._model.form import Form, Kind, add, stack
 from slr._model.indices import Indices
 from slr._model.labelled import numpy_or_labelled, or_labelled
+from slr._model.matrices import matrix_of
 from slr._model.matrix_product import matmul
 from slr._model.numpy_calls import borrowed_methods, call_function, call_ufunc
 from slr._model.object_arrays import ExpressionArray
@@ -202,10 +202,8 @@ class Expression(Comparable, InPlace):
         if axis is None:
             return self._mapped(np.ones((1, self.size)), (1,) * self.ndim if keepdims else ())
         runs, shape = self._runs(axis, keepdims)
-        starts = runs.shape[1] * np.arange(len(runs) + 1)
-        adder = sparse.csr_array(
-            (np.ones(self.size), runs.ravel(), starts), shape=(len(runs), self.size)
-        )
+        rows = np.arange(len(runs)).repeat(runs.shape[1])
+        adder = matrix_of(np.ones(self.size), rows, runs.ravel(), (len(runs), self.size))
         return self._mapped(adder, shape)
 
     def mean(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
@@ -312,7 +310,8 @@ class Expression(Comparable, InPlace):
     def __mul__(self, other: Any) -> Expression:
         if isinstance(other, float | int) and abs(other) < 1e300:
             return Expression(self._scope, (self._form, float(other), None), self.shape)
-        if isinstance(other, np.matrix | sparse.spmatrix):
+        spmatrix = getattr(sys.modules.get("scipy.sparse"), "spmatrix", ())
+        if isinstance(other, (np.matrix, spmatrix)):
             raise TypeError(
                 f"* is ambiguous for a {type(other).__name__}: write @ for the matrix product, or "
                 "convert it to an array for the elementwise one"
@@ -413,7 +412,7 @@ class Expression(Comparable, InPlace):
 
     @or_complex
     def _compared(self, relation: Relation, other: Any) -> Constraint:
-        if relation == "==" or other is None or sparse.issparse(other) or holds_expression(other):
+        if relation == "==" or other is None or is_sparse(other) or holds_expression(other):
             bound = as_expression(other, self._scope)
         else:
             unlimited = math.inf if relation == "<=" else -math.inf

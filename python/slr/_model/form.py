@@ -10,13 +10,22 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from slr._model.indices import NO_INDICES, Indices, as_slice, distinct, is_among, owners_of
+from slr._model.matrices import (
+    SMALL,
+    csr_array,
+    dense,
+    entry_count,
+    for_result_of,
+    identity,
+    matrix_of,
+    suits_dense,
+)
 from slr._problem import Matrix, Vector
 
 if TYPE_CHECKING:
@@ -29,8 +38,6 @@ Kind: TypeAlias = Literal[
 ]  # fmt: skip
 
 BLOCK = 1 << 32
-# A result is stored densely unless that multiplies its entries by more than this.
-DENSE_GROWTH = 3
 # More scalars than this are stacked all at once.
 _FEW_FORMS = 8
 # Making a small sparse matrix takes longer than any use of it, so small identities are shared.
@@ -92,7 +99,7 @@ class Form:
     @staticmethod
     def of_columns(first: int, size: int, blocks: Mapping[int, Block] | None = None) -> Form:
         """The vector whose row i is column first + i."""
-        matrix = (_shared_identity if size <= _LARGEST_SHARED else _identity)(size)
+        matrix = (_shared_identity if size <= _LARGEST_SHARED else identity)(size)
         columns = np.arange(first, first + size, dtype=np.int64)
         return Form(columns, matrix, np.zeros(size), blocks or {})
 
@@ -147,7 +154,8 @@ class Form:
             return self
         if self.is_constant:
             return Form.of_constant(self.constant[rows])
-        return Form(self.columns, self.matrix[rows], self.constant[rows], self.blocks).pruned()
+        matrix = for_result_of(self.matrix, rows.size * self.columns.size)
+        return Form(self.columns, matrix[rows], self.constant[rows], self.blocks).pruned()
 
     def scaled(self, factors: Vector | float, operation: np.ufunc = np.multiply) -> Form:
         """Each row multiplied, or divided, by its factor."""
@@ -163,7 +171,8 @@ class Form:
 
     def mapped(self, left: Matrix) -> Form:
         """left @ self. The result may keep `left`."""
-        matrix: Any = left if self._is_identity() else left @ self.matrix
+        size = left.shape[0] * self.columns.size
+        matrix: Any = left if self._is_identity() else left @ for_result_of(self.matrix, size)
         constant: Any = left @ self.constant
         return Form(self.columns, matrix, constant, self.blocks)._tidied()
 
@@ -207,15 +216,17 @@ class Form:
         if isinstance(self.matrix, np.ndarray):
             if self.columns.size == width:
                 return np.ascontiguousarray(self.matrix)
-            if width <= DENSE_GROWTH * self.columns.size:
+            if suits_dense((self.size, width), entry_count(self.matrix)):
                 dense = np.zeros((self.size, width))
                 dense[:, _as_index(self.columns)] = self.matrix
                 return dense
         rows, columns, values = self.entries()
         starts = rows.searchsorted(np.arange(self.size + 1)).astype(np.int32)
-        matrix = csr_array((values, columns.astype(np.int32), starts), shape=(self.size, width))
+        matrix: Any = csr_array(
+            (values, columns.astype(np.int32), starts), shape=(self.size, width)
+        )
         matrix.sort_indices()
-        return matrix
+        return cast(Matrix, matrix)
 
     def _derived(self, places: NDArray[Any], matrix: Matrix, constant: Vector) -> Form:
         columns = self.columns[places]
@@ -229,8 +240,10 @@ class Form:
         return self.pruned() if self.blocks else self
 
     def _is_identity(self) -> bool:
-        if isinstance(self.matrix, np.ndarray) or self.columns.size != self.size:
+        if self.columns.size != self.size:
             return False
+        if isinstance(self.matrix, np.ndarray):
+            return self.size * self.size <= SMALL and self.matrix is _shared_identity(self.size)
         return (
             as_slice(self.matrix.indptr) is not None
             and as_slice(self.matrix.indices) is not None
@@ -269,10 +282,12 @@ def _assemble(forms: Sequence[Form], starts: list[int], constant: Vector) -> For
     elif len(forms) > _FEW_FORMS and all(form.size == 1 for form in forms):
         values = np.concatenate([dense(form.matrix)[0] for form in forms])
         rows = np.repeat(starts, [form.columns.size for form in forms])
-        matrix = csr_array((values, (rows, places)), shape=shape)
-        if shape[0] * shape[1] <= DENSE_GROWTH * values.size:
-            matrix = matrix.toarray()
-    elif shape[0] * shape[1] <= DENSE_GROWTH * sum(form.matrix.size for form in forms):
+        matrix = matrix_of(values, rows, places, shape)
+        if suits_dense(shape, values.size):
+            matrix = dense(matrix)
+    elif shape[0] * shape[1] <= SMALL or suits_dense(
+        shape, sum(entry_count(f.matrix) for f in forms)
+    ):
         matrix = np.zeros(shape)
         for form, start in zip(forms, starts, strict=True):
             where = _as_index(columns.searchsorted(form.columns))
@@ -285,18 +300,7 @@ def _assemble(forms: Sequence[Form], starts: list[int], constant: Vector) -> For
     return Form(columns, matrix, constant, blocks)
 
 
-def _identity(size: int) -> Matrix:
-    if size == 1:
-        return np.ones((1, 1))
-    steps = np.arange(size + 1)
-    return csr_array((np.ones(size), steps[:-1], steps), shape=(size, size))
-
-
-_shared_identity = lru_cache(maxsize=64)(_identity)
-
-
-def dense(matrix: Matrix) -> NDArray[np.float64]:
-    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+_shared_identity = lru_cache(maxsize=64)(identity)
 
 
 def _as_index(increasing: NDArray[Any]) -> slice | NDArray[Any]:

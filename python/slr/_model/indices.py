@@ -18,6 +18,10 @@ Mask: TypeAlias = NDArray[np.bool_]
 NO_INDICES: Indices = np.empty(0, np.int64)
 
 
+def flatnonzero(array: NDArray[Any]) -> Indices:
+    return array.ravel().nonzero()[0]
+
+
 def starts_of(lengths: NDArray[Any]) -> Indices:
     starts = np.zeros(lengths.size + 1, np.int64)
     np.add.accumulate(lengths, out=starts[1:], dtype=np.int64)

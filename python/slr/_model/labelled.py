@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from scipy import sparse
 
 from slr._model import labelled_calls as calls
 from slr._model import selection
@@ -23,6 +22,7 @@ from slr._model.callers import (
 )
 from slr._model.constraint import Comparable, Constraint
 from slr._model.elementwise import Operand
+from slr._model.matrices import csr_array
 from slr._model.numpy_calls import borrowed_methods
 from slr._model.numpy_formulas import is_expression
 from slr._model.orders import note_entrywise, note_product
@@ -277,7 +277,7 @@ class _Groups:
     def _weighted(self, weights: Any) -> Any:
         labels, count = self.rows.size().index, len(weights)
         places = self.rows.ngroup().to_numpy(), np.arange(count)
-        adder = sparse.csr_array((weights, places), shape=(len(labels), count))
+        adder = csr_array((weights, places), shape=(len(labels), count))
         return labelled(adder @ self.whole.values, (labels, *self.whole.axes[1:]))
 
 

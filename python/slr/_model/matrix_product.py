@@ -6,10 +6,10 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from slr._model.constants import as_coefficients, as_constant
 from slr._model.elementwise import Operand
+from slr._model.matrices import csr_array, identity, kronecker
 from slr._model.numpy_formulas import is_expression
 
 
@@ -39,13 +39,13 @@ def matmul(owner: Operand, first: Any, second: Any) -> Operand:
     if is_expression(right):
         expression, weights = right, left.reshape((rows, inner))
         if columns != 1:
-            weights = sparse.kron(weights, sparse.identity(columns))
+            weights = kronecker(weights, identity(columns))
     else:
         expression, weights = left, right.reshape((inner, columns)).T
         if rows != 1:
-            weights = sparse.kron(sparse.identity(rows), weights)
+            weights = kronecker(identity(rows), weights)
     if not isinstance(weights, np.ndarray):
-        weights = sparse.csr_array(weights)
+        weights = csr_array(weights)
     return expression._mapped(weights, shape)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import dataclasses
 import numbers
@@ -32,6 +33,7 @@ from slr._model.form import Form
 from slr._model.frontier import Frontier, Goal, Sweep
 from slr._model.indices import Indices
 from slr._model.labelled import LabelledExpression, labelled
+from slr._model.last_solve import LastSolve
 from slr._model.names import ConstraintNames
 from slr._model.orders import note_entrywise
 from slr._model.ownership import columns_of, require_own, separated
@@ -58,8 +60,8 @@ if TYPE_CHECKING:
 _MOST_PRINTED_CONSTRAINTS = 30
 _FORMULAS = Expression | ComplexExpression | LabelledExpression
 _Start: TypeAlias = ArrayLike | Mapping[Expression, ArrayLike] | None
-# After these, the point is far out or next to a pole, which is no place to start from.
-_WITHOUT_OPTIMUM = Status.UNBOUNDED, Status.NOT_ATTAINED, Status.PRECISION_LIMIT
+# After any other end of a search without rewriting, the usual search decides.
+_FINAL = Status.OPTIMAL, Status.TIME_LIMIT, Status.INTERRUPTED
 _PUSHES = {"<=": (-1,), ">=": (1,), "==": (-1, 1)}
 
 
@@ -80,8 +82,8 @@ class Model:
     """
 
     _setting: Setting | None = None  # the values that `_fixed` has put in place of the parameters
-    _last: Vector | None = None  # the point of the latest solve
-    _is_swept = False  # if so, a solve starts from that point
+    _last = LastSolve()
+    _is_swept = False  # if so, a solve takes the advice of the last
 
     def __init__(self, *, denominators: Literal["nonzero", "positive"] = "nonzero") -> None:
         self._denominators: Literal["nonzero", "positive"] = as_choice(
@@ -261,14 +263,13 @@ class Model:
         options |= {"memory_limit": memory_limit, "threads": threads, "method": method, "lp": lp}
         options |= {"reduction": reduction, "callback": callback, "verbose": verbose}
         options |= {"executor": executor, "checkpoint": checkpoint, "certificate": certificate}
-        try:
-            solver, start, finish = self._prepared(x0, time_limit)
-        except OutOfTimeError:
-            return self._own(_unsearched(self._sense, began, eps, options))
-        solver._compile_seconds = time.perf_counter() - began
-        result = finish(solver.run(eps, x0=start, **options), eps)
-        if result.x is not None:
-            self._last = None if result.status in _WITHOUT_OPTIMUM else result.x.copy()
+        result = None
+        if self._is_swept and (nodes := self._last.nodes_for_boxes(options)):
+            with contextlib.suppress(ValueError):
+                result = self._solved(began, eps, x0, options | {"node_limit": nodes}, False)
+        if result is None or result.status not in _FINAL:
+            result = self._solved(began, eps, x0, options, True)
+        self._last = self._last.after(result)
         return result
 
     if solve.__doc__ and Solver.run.__doc__:  # python -OO has none
@@ -350,19 +351,29 @@ class Model:
         where = self._scope.identity, self._scope.forks, columns
         return value_at(expression, point, *where, self._scope.setting())
 
+    def _solved(
+        self, began: float, eps: float, x0: _Start, options: dict[str, Any], rewrites: bool
+    ) -> ModelResult:
+        try:
+            solver, start, finish = self._prepared(x0, options["time_limit"], rewrites)
+        except OutOfTimeError:
+            return self._own(_unsearched(self._sense, began, eps, options))
+        solver._compile_seconds = time.perf_counter() - began
+        return finish(solver.run(eps, x0=start, **options), eps)
+
     def _prepared(
-        self, x0: _Start, time_limit: object
+        self, x0: _Start, time_limit: object, rewrites: bool = True
     ) -> tuple[Solver, ArrayLike | None, Callable[[Result, float], ModelResult]]:
         """A solver, its starting point, and what turns its result at some eps into the model's."""
-        with limited_to(as_options(time_limit=time_limit).time_limit):
+        seconds = np.inf if time_limit is None else as_options(time_limit=time_limit).time_limit
+        with limited_to(seconds):
             fixed = self._fixed()
             x0 = at_setting(x0)
             start = self._start(x0) if isinstance(x0, Mapping) else self._in_order("x0", x0)
             model = fixed._alone()
-            solver, region, names = model._compiled()
-            if start is None and self._is_swept and self._last is not None:
-                start = np.append(self._last, np.zeros(model._scope.size - self._last.size))
-                start = np.clip(start, region.lower, region.upper)
+            solver, region, names = model._compiled(rewrites)
+            if start is None and self._is_swept:
+                start = self._last.start(region.lower, region.upper)
             problem = solver._problem
             if phases := model._free_phases(problem):
                 solver._problem = phases.fixed(problem)
@@ -480,10 +491,10 @@ class Model:
         ]
         return model
 
-    def _compiled(self) -> tuple[Solver, Region, ConstraintNames]:
+    def _compiled(self, rewrites: bool = True) -> tuple[Solver, Region, ConstraintNames]:
         region, names = self._region(makes_bounds=True), self._names()
         parts = compile_problem(
-            self._scope, self._sense, self._terms, region, names, self._denominators
+            self._scope, self._sense, self._terms, region, names, self._denominators, rewrites
         )
         return Solver._from_problem(*parts), region, names
 

@@ -13,7 +13,7 @@ import numpy as np
 from slr._model import numpy_formulas as formulas
 from slr._model.algebra import unsupported
 from slr._model.callers import refusal
-from slr._model.elementwise import FUNCTIONS, Operand
+from slr._model.elementwise import FUNCTIONS, Operand, special_function
 
 
 def _extreme(kind: str) -> Callable[[Operand, Any], Any]:
@@ -137,7 +137,8 @@ def call_ufunc(
     is_python = ufunc.ntypes == 1 and ufunc.types == [f"{'O' * ufunc.nin}->{'O' * ufunc.nout}"]
     if method == "__call__" and is_python:
         return ufunc(*_as_objects(inputs), **options)
-    is_known = ufunc in _UFUNCS or ufunc in _REFLECTED
+    function: Any = _UFUNCS.get(ufunc) or special_function(ufunc)
+    is_known = function is not None or ufunc in _REFLECTED
     if options or method not in ("__call__", "outer") or not is_known:
         raise _refused(f"{name_of(ufunc)}.{method}".removesuffix(".__call__"), owner, options)
     first, *others = inputs
@@ -145,7 +146,7 @@ def call_ufunc(
         left, right = map(owner._in_scope, inputs)
         return ufunc(*formulas.outer(left, right, type(left)._aligned))
     if first is not owner and ufunc in _COMMUTING:
-        return _UFUNCS[ufunc](owner, first)
+        return function(owner, first)
     if ufunc in _REFLECTED:
         if first is owner:
             return getattr(owner, f"__{_REFLECTED[ufunc]}__")(others[0])
@@ -153,7 +154,7 @@ def call_ufunc(
     # With the expression on the left, a comparison accepts infinite limits.
     if first is not owner and ufunc in (np.less_equal, np.greater_equal):
         return owner >= first if ufunc is np.less_equal else owner <= first
-    return _UFUNCS[ufunc](owner._in_scope(first), *others)
+    return function(owner._in_scope(first), *others)
 
 
 def call_function(

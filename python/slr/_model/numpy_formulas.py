@@ -12,8 +12,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from slr._arguments.arrays import is_sparse
 from slr._model.algebra import unsupported
 from slr._model.constants import as_numbers
 from slr._model.elementwise import Operand
@@ -165,4 +165,4 @@ def as_operand(owner: Operand, value: Any) -> Any:
     """An expression if it holds any, or else an array of numbers, which may be sparse."""
     if owner._holds_any(value):
         return owner._in_scope(value)
-    return value if sparse.issparse(value) else as_numbers(value)
+    return value if is_sparse(value) else as_numbers(value)

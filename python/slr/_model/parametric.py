@@ -310,9 +310,9 @@ def holds_parameter(value: Any) -> bool:
         return False
     if isinstance(value, dict):
         return holds_parameter(list(value.values()))
-    if _has_objects(value):
-        return holds_parameter(np.asarray(value).ravel().tolist())
-    return isinstance(value, Parametric)
+    if isinstance(value, Parametric):
+        return True
+    return _has_objects(value) and holds_parameter(np.asarray(value).ravel().tolist())
 
 
 def at_setting(value: Any, setting: Setting | None = None) -> Any:

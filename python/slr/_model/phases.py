@@ -17,11 +17,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from slr._model.deadline import check_time
 from slr._model.form import Form, stack
 from slr._model.indices import Indices, components
+from slr._model.matrices import csr_array
 from slr._model.scope import Scope
 from slr._problem import Atom, Problem, Vector
 

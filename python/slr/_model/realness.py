@@ -16,10 +16,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from slr._model.form import Form, stack
 from slr._model.indices import Indices, Mask
+from slr._model.matrices import csr_array
 from slr._problem import Vector
 
 # Allows for the rounding in a product of matrices, or in the inverse of a well-conditioned one.

@@ -53,7 +53,7 @@ def test_known_and_repeated_arguments_get_no_new_node():
 
 def test_laying_rows_out_leaves_them_as_they_were():
     """The layout puts the logarithm before the exponential, so the row's entries change places."""
-    graph, x = Graph(9), Rows.of_columns(np.array([0]))
+    graph, x = Graph(2000), Rows.of_columns(np.array([0]))
     row = graph.apply("exp", x) * 2.0 + graph.apply("log", x) * 3.0
     layout = Layout(graph, row)
     assert layout.matrix(row, layout.width).data.tolist() == [3, 2]

@@ -9,7 +9,7 @@ import numpy as np
 
 from slr._model.graph.rows import NO_ROWS, Rows, is_whole
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import Indices, Mask, owners_of, starts_of
+from slr._model.indices import Indices, Mask, flatnonzero, owners_of, starts_of
 from slr._problem import AtomKind
 
 # Rows are taken for multiples of each other if their scaled coefficients share this many bits.
@@ -48,6 +48,8 @@ class Conditions(NamedTuple):
         nodes = nodes[graph.is_kind(nodes, *_RESTRICTED)]
         if nodes.size == 0:
             return Conditions(NO_ROWS, nodes, nodes)
+        if graph.is_kind(nodes, "sqrt").all():
+            return Conditions(graph.arguments(nodes), np.full(nodes.size, Sign.NONNEGATIVE), nodes)
         counts = graph.counts[nodes]
         owners, exponents = nodes.repeat(counts), graph.exponents(nodes)
         is_second = np.arange(owners.size) > starts_of(counts)[owners_of(counts)]
@@ -61,7 +63,9 @@ class Conditions(NamedTuple):
         rows, signs, owners = graph.arguments(nodes)[at], signs[at], owners[at]
 
         # A denominator whose sign is settled is a positive quantity, or minus one.
-        at = np.flatnonzero(signs == Sign.NONZERO)
+        at = flatnonzero(signs == Sign.NONZERO)
+        if at.size == 0:
+            return Conditions(rows, signs, owners)
         is_positive = graph.is_positive_denominator(rows[at])
         signs[at[is_positive]] = Sign.POSITIVE
         if (at := at[~is_positive]).size:
@@ -77,6 +81,9 @@ class Conditions(NamedTuple):
         if self.rows.size == 0:
             return np.ones(0, bool)
         rows = self.rows.only(~graph.is_kind(self.rows.columns, "residual"))
+        is_plain = (self.signs == Sign.NONNEGATIVE) & graph.is_plainly_nonnegative(rows)
+        if is_plain.all():
+            return is_plain
         is_nonnegative, is_positive = graph.signs_of(rows)
         return np.where(self.signs == Sign.NONNEGATIVE, is_nonnegative, is_positive)
 
@@ -91,8 +98,9 @@ class Conditions(NamedTuple):
         """For each, a node that is defined just where it holds."""
         guards = np.empty(self.rows.size, np.int64)
         for sign, kind, exponent in _GUARDS:
-            at = np.flatnonzero(self.signs == sign)
-            guards[at] = graph.apply(kind, self.rows[at], exponents=exponent).columns
+            at = flatnonzero(self.signs == sign)
+            if at.size:
+                guards[at] = graph.apply(kind, self.rows[at], exponents=exponent).columns
         graph.attribute(Rows.of_columns(guards), graph.sources[self.nodes])
         return guards
 

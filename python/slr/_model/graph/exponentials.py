@@ -10,7 +10,7 @@ import numpy as np
 
 from slr._model.graph.graph import Graph
 from slr._model.graph.rows import NO_ROWS, Rows, totals
-from slr._model.indices import NO_INDICES, Indices, Mask
+from slr._model.indices import NO_INDICES, Indices, Mask, flatnonzero
 
 
 def as_stable_quotients(graph: Graph, tops: Rows, bottoms: Rows) -> tuple[Indices, Rows]:
@@ -23,7 +23,7 @@ def as_stable_quotients(graph: Graph, tops: Rows, bottoms: Rows) -> tuple[Indice
     places, rows = _as_sigmoids(graph, tops, bottoms)
     fits = tops.all(graph.is_kind(tops.columns, "exp"))
     fits[places] = False
-    others = np.flatnonzero(fits)
+    others = flatnonzero(fits)
     extreme, logarithms = extreme_logarithms(graph, bottoms[others])
     if extreme.size == 0:
         return places, rows
@@ -51,16 +51,16 @@ def extreme_logarithms(graph: Graph, rows: Rows) -> tuple[Indices, Rows]:
 
 def as_logsumexps(graph: Graph, sums: Rows) -> tuple[Indices, Rows]:
     """log(c + sum(w exp(a))) is a "logsumexp" for c >= 0 and w > 0, and log(exp(a)) is a."""
-    places = np.flatnonzero(_is_sum_of_exponentials(graph, sums))
+    places = flatnonzero(_is_sum_of_exponentials(graph, sums))
     sums = sums[places]
     if places.size == 0:
         return places, sums
     terms = graph.operand(sums.columns)
     terms = terms.with_constant(terms.constant + np.log(sums.values))
-    with_constant = np.flatnonzero(sums.constant)
+    with_constant = flatnonzero(sums.constant)
     terms = Rows.stack([terms, Rows.of_constant(np.log(sums.constant[with_constant]))])
     rows = graph.gather("logsumexp", terms, np.concatenate([sums.owners, with_constant]))
-    alone = np.flatnonzero(sums.is_single)
+    alone = flatnonzero(sums.is_single)
     return places, rows.with_rows(alone, terms[sums.starts[alone]])
 
 
@@ -79,7 +79,7 @@ def as_log_sigmoids(graph: Graph, sums: Rows) -> tuple[Indices, Rows]:
 def _as_sigmoids(graph: Graph, tops: Rows, bottoms: Rows) -> tuple[Indices, Rows]:
     """A sigmoid times another function does better as the quotient, unless that may overflow."""
     fits = _is_sum_of_exponentials(graph, bottoms) & (bottoms.lengths + (bottoms.constant > 0) == 2)
-    places = np.flatnonzero(fits)
+    places = flatnonzero(fits)
     if places.size == 0:
         return places, tops[places]
     tops, bottoms = tops[places], bottoms[places]
@@ -98,8 +98,8 @@ def _as_sigmoids(graph: Graph, tops: Rows, bottoms: Rows) -> tuple[Indices, Rows
     divides = has_constant | ((rest.lengths == 0) & (rest.constant == 0))
     p, q = p * (1 / c), (of_second + rest) * (1 / b)
     is_plain = (p.lengths == 0) & (q.lengths == 0)
-    plain = np.flatnonzero(divides & is_plain)
-    other = np.flatnonzero(divides & ~is_plain)
+    plain = flatnonzero(divides & is_plain)
+    other = flatnonzero(divides & ~is_plain)
     other = other[extreme_logarithms(graph, bottoms[other])[0]]
     mixed = _times_sigmoid(graph, p[other], t[other])
     mixed += _times_sigmoid(graph, q[other], t[other] * -1.0)
@@ -117,7 +117,7 @@ def _factor_of(graph: Graph, rows: Rows, nodes: Indices) -> tuple[Rows, Rows]:
     is_taken = rows.columns == nodes[rows.owners]
     factors = Rows.of_constant(totals(rows.owners, rows.values * is_taken, rows.size))
     for side in 0, 1:
-        at = np.flatnonzero(graph.is_kind(rows.columns, "product") & ~is_taken)
+        at = flatnonzero(graph.is_kind(rows.columns, "product") & ~is_taken)
         found, exponentials, weights = graph.singles(graph.operand(rows.columns[at], side), "exp")
         chosen = exponentials == nodes[rows.owners[at[found]]]
         at, weights = at[found[chosen]], weights[chosen]
@@ -133,7 +133,7 @@ def _steps(graph: Graph, p: Rows, q: Rows, t: Rows) -> Rows:
     start = np.where(is_rising, q.constant, p.constant)
     end = np.where(is_rising, p.constant, q.constant)
     rows = graph.apply("sigmoid", t * np.where(is_rising, 1.0, -1.0)) * (end - start)
-    odd = np.flatnonzero(start == -end)
+    odd = flatnonzero(start == -end)
     tangents = graph.apply("tanh", t[odd] * 0.5) * end[odd]
     return rows.with_constant(start).with_rows(odd, tangents).pruned()
 

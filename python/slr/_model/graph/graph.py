@@ -17,6 +17,7 @@ from slr._model.indices import (
     Mask,
     as_slice,
     distinct,
+    flatnonzero,
     groups_of,
     is_increasing,
     members_of,
@@ -126,15 +127,15 @@ class Graph:
 
     def multiplied(self, left: Rows, right: Rows) -> Rows:
         """Row by row. A constant factor needs no node."""
-        on_left = np.flatnonzero(left.lengths == 0)
-        both = np.flatnonzero((left.lengths > 0) & (right.lengths > 0))
+        on_left = flatnonzero(left.lengths == 0)
+        both = flatnonzero((left.lengths > 0) & (right.lengths > 0))
         rows = (left * right.constant).with_rows(on_left, (right * left.constant)[on_left])
         return rows.with_rows(both, self.apply("product", left[both], right[both]))
 
     def raised(self, bases: Rows, exponents: Vector) -> Rows:
         """Row by row. The powers 0 and 1 need no node, and 0.5 is a root."""
-        roots = np.flatnonzero(exponents == 0.5)
-        others = np.flatnonzero((exponents != 0) & (exponents != 0.5) & (exponents != 1))
+        roots = flatnonzero(exponents == 0.5)
+        others = flatnonzero((exponents != 0) & (exponents != 0.5) & (exponents != 1))
         rows: Rows = (bases * (exponents != 0)).with_constant(
             np.where(exponents, bases.constant, 1.0)
         )
@@ -189,7 +190,7 @@ class Graph:
         while (fresh := distinct(columns[~seen[columns]])).size:
             seen[fresh] = True
             columns = self.arguments(fresh).columns
-        return self.variables + np.flatnonzero(seen[self.variables :])
+        return self.variables + flatnonzero(seen[self.variables :])
 
     def in_order(self, nodes: Indices, *keys: Any) -> Iterator[tuple[AtomKind, Indices]]:
         """Groups of one kind and with equal keys, each after those on which it depends."""
@@ -197,7 +198,7 @@ class Graph:
         if self.details:
             details = np.zeros(nodes.size, np.int64)
             numbers: dict[Hashable, int] = {}
-            for k in np.flatnonzero(self.is_kind(nodes, "residual", "convex", "concave")).tolist():
+            for k in flatnonzero(self.is_kind(nodes, "residual", "convex", "concave")).tolist():
                 details[k] = numbers.setdefault(self.details[int(nodes[k])].identity, len(numbers))
             keys = details, *keys
         for members in members_of(self.levels[nodes] * len(KINDS) + codes, *keys):
@@ -206,9 +207,7 @@ class Graph:
     def attribute(self, rows: Rows, sources: Indices) -> None:
         """Give each row's source to those of its nodes, at any depth, that have none."""
         while True:
-            at = np.flatnonzero(
-                (rows.columns >= self.variables) & (self.sources[rows.columns] == 0)
-            )
+            at = flatnonzero((rows.columns >= self.variables) & (self.sources[rows.columns] == 0))
             if at.size == 0:
                 return
             if not is_increasing(rows.columns[at]):
@@ -238,9 +237,9 @@ class Graph:
     def _store(
         self, kind: AtomKind, arguments: Rows, counts: Indices, exponents: Vector | float
     ) -> None:
-        owners = owners_of(counts)[arguments.owners]
-        levels = np.zeros(counts.size, np.int64)
-        np.maximum.at(levels, owners, self.levels[arguments.columns])
+        levels, inner = np.zeros(counts.size, np.int64), self.levels[arguments.columns]
+        if np.count_nonzero(inner):
+            np.maximum.at(levels, owners_of(counts)[arguments.owners], inner)
         firsts = self._arguments.extend(arguments, exponents)[starts_of(counts)[:-1]]
         self._columns.extend(
             counts.size,

@@ -29,6 +29,7 @@ from slr._model.indices import (
     Indices,
     difference,
     distinct,
+    flatnonzero,
     owners_of,
     spans,
     starts_of,
@@ -55,7 +56,7 @@ def read(graph: Graph, forms: Sequence[Form]) -> tuple[Rows, dict[int, Block]]:
     terms, images = terms[order], Pool()
 
     def translated(rows: Rows) -> Rows:
-        at = np.flatnonzero(rows.columns >= BLOCK)
+        at = flatnonzero(rows.columns >= BLOCK)
         if at.size == 0:
             return rows
         new = images[order[terms.searchsorted(rows.columns[at])]]
@@ -158,7 +159,7 @@ def _stacked(forms: Sequence[Form]) -> Rows:
             values.append(coefficients)
     owners = owners_of(np.array(lengths, np.int64))
     used, coefficients = np.concatenate(columns), np.concatenate(values)
-    order = np.flatnonzero(coefficients)
+    order = flatnonzero(coefficients)
     if ((used[1:] < used[:-1]) & (owners[1:] == owners[:-1])).any():
         order = order[np.lexsort((used[order], owners[order]))]
     starts = starts_of(np.bincount(owners[order], minlength=len(lengths)))
@@ -224,9 +225,9 @@ def _by_half_angles(graph: Graph, kind: str, u: Rows) -> Rows:
 
 def _powers(graph: Graph, bases: Rows, exponents: Vector) -> Rows:
     """u**-4 is 1 / u**4, which asks no sign of u. But the base of a negative power is a divisor."""
-    negative = np.flatnonzero(exponents < 0)
+    negative = flatnonzero(exponents < 0)
     extreme, logarithms = extreme_logarithms(graph, bases[negative])
-    even = np.flatnonzero((exponents < 0) & (exponents % 2 == 0))
+    even = flatnonzero((exponents < 0) & (exponents % 2 == 0))
     rows = graph.raised(bases.with_rows(even, graph.apply("abs", bases[even])), exponents)
     return rows.with_rows(
         negative[extreme], graph.apply("exp", logarithms * exponents[negative[extreme]])
@@ -235,7 +236,7 @@ def _powers(graph: Graph, bases: Rows, exponents: Vector) -> Rows:
 
 def _variable_powers(graph: Graph, bases: Rows, exponents: Rows) -> Rows:
     """u**v is exp(v log(u)), unless the terms of v have cancelled."""
-    fixed, others = np.flatnonzero(exponents.lengths == 0), np.flatnonzero(exponents.lengths)
+    fixed, others = flatnonzero(exponents.lengths == 0), flatnonzero(exponents.lengths)
     logarithms = _products(graph, exponents[others], graph.apply("log", bases[others]))
     rows = bases.with_rows(fixed, _powers(graph, bases[fixed], exponents.constant[fixed]))
     return rows.with_rows(others, graph.apply("exp", logarithms))
@@ -254,7 +255,7 @@ def _products(graph: Graph, left: Rows, right: Rows) -> Rows:
 
 def _without_entropy(graph: Graph, factor: Rows, other: Rows) -> tuple[Rows, Rows | None]:
     """`other` without the logarithms of multiples of `factor`, and `factor` times those."""
-    at = np.flatnonzero(graph.is_kind(other.columns, "log"))
+    at = flatnonzero(graph.is_kind(other.columns, "log"))
     if at.size == 0:
         return other, None
     arguments = graph.operand(other.columns[at])

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from slr._arguments.arrays import filled
 from slr._model.indices import (
     NO_INDICES,
     Indices,
     Mask,
     as_slice,
+    flatnonzero,
     grouped,
     is_increasing,
     owners_of,
@@ -58,8 +60,8 @@ class Rows:
 
     @staticmethod
     def of_columns(columns: Indices) -> Rows:
-        size = columns.size
-        return Rows(np.arange(size + 1), columns, np.ones(size), np.zeros(size))
+        size, steps = columns.size, np.arange(columns.size + 1)
+        return Rows(steps, columns, filled(size, 1.0), np.zeros(size), None, steps[:-1])
 
     @staticmethod
     def of_entries(owners: Indices, columns: Indices, values: Vector, constant: Vector) -> Rows:
@@ -145,6 +147,9 @@ class Rows:
         return self.with_numbers(self.values * spread, self.constant * factors)
 
     def __add__(self, other: Rows) -> Rows:
+        if self.columns.size == 0 or other.columns.size == 0:
+            varying = self if self.columns.size else other
+            return varying.with_constant(self.constant + other.constant + 0.0)
         return Rows.of_entries(
             np.concatenate([self.owners, other.owners]),
             np.concatenate([self.columns, other.columns]),
@@ -224,7 +229,7 @@ class Rows:
     def multiples_of(self, other: Rows) -> Vector:
         """For each row the k != 0 for which it is k times the other's, or else NaN."""
         factors = np.full(self.size, np.nan)
-        alike = np.flatnonzero((self.lengths == other.lengths) & (self.lengths > 0))
+        alike = flatnonzero((self.lengths == other.lengths) & (self.lengths > 0))
         a, b = self[alike], other[alike]
         k = a.values[a.starts[:-1]] / b.values[b.starts[:-1]]
         b = b * k
@@ -235,7 +240,7 @@ class Rows:
 
     def keys(self, counts: Indices | None = None, tags: Vector | float = 0.0) -> list[bytes]:
         """Equal for equal rows with equal tags, or for equal runs of `counts` rows."""
-        heads = 3 * np.arange(self.size + 1) + 2 * self.starts
+        heads = np.arange(0, 3 * self.size + 1, 3) + 2 * self.starts
         packed = np.empty(heads[-1])
         for k, numbers in enumerate((self.lengths, self.constant, tags)):
             packed[k:][heads[:-1]] = numbers

@@ -42,6 +42,11 @@ class SignedGraph(Graph):
         self._catch_up(rows)
         return self._least(rows) >= 0
 
+    def is_plainly_nonnegative(self, rows: Rows) -> Mask:
+        """By the kinds of their nodes, which takes no ranges."""
+        fits = self.is_kind(rows.columns, "sqrt", "abs", "norm", *_NONNEGATIVE) & (rows.values > 0)
+        return rows.all(fits) & (rows.constant >= 0)
+
     def is_positive(self, rows: Rows) -> Mask:
         return self.signs_of(rows)[1]
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from slr._model.declared import Declared, Evaluator
-from slr._model.form import DENSE_GROWTH
 from slr._model.graph.graph import Graph, Residual
 from slr._model.graph.rows import Rows
 from slr._model.indices import NO_INDICES, Indices, members_of
+from slr._model.matrices import csr_array, suits_dense
 from slr._problem import Atom, AtomKind, Matrix
 
 
@@ -49,15 +48,15 @@ class Layout:
     def matrix(self, rows: Rows, width: int) -> Matrix:
         rows = rows.pruned()
         columns = self._columns[rows.columns]
-        if rows.size * width <= DENSE_GROWTH * columns.size:
+        if suits_dense((rows.size, width), columns.size):
             dense = np.zeros((rows.size, width))
             dense[rows.owners, columns] = rows.values
             return dense
         # Sorting moves the values, which the graph may share.
         parts = rows.values.copy(), columns.astype(np.int32), rows.starts.astype(np.int32)
-        matrix = csr_array(parts, shape=(rows.size, width))
+        matrix: Any = csr_array(parts, shape=(rows.size, width))
         matrix.sort_indices()
-        return matrix
+        return cast(Matrix, matrix)
 
     def _residual_fields(self, residual: Residual) -> dict[str, Any]:
         fields = {"error": residual.error, "parameters": (1.0,) if residual.of_root else ()}

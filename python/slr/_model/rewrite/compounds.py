@@ -9,7 +9,7 @@ import numpy as np
 from slr._model.graph.graph import Residual
 from slr._model.graph.rows import Rows
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import Indices, owners_of
+from slr._model.indices import Indices, flatnonzero, owners_of
 from slr._model.rewrite.monomials import MOST_ARGUMENTS
 from slr._model.rewrite.passes import Found, nothing
 
@@ -22,7 +22,7 @@ def harmonic_sums(graph: SignedGraph, nodes: Indices) -> Found:
     tops, sums = graph.operand(nodes, 0), graph.operand(nodes, 1)
     counts = sums.lengths + (sums.constant > 0)
     fits = (tops.lengths == 0) & (sums.constant >= 0) & (counts > 1) & (counts <= MOST_ARGUMENTS)
-    places = np.flatnonzero(fits & sums.all(graph.is_kind(sums.columns, "quotient")))
+    places = flatnonzero(fits & sums.all(graph.is_kind(sums.columns, "quotient")))
     if places.size == 0:
         return nothing()
     sums = sums[places]
@@ -33,7 +33,7 @@ def harmonic_sums(graph: SignedGraph, nodes: Indices) -> Found:
     )
     bases = (bases * (1 / weights))[chosen[sums.owners]]
     places, sums = places[chosen], sums[chosen]
-    with_constant = np.flatnonzero(sums.constant)
+    with_constant = flatnonzero(sums.constant)
     arguments = Rows.stack([bases, Rows.of_constant(1 / sums.constant[with_constant])])
     means = graph.gather("harmonic", arguments, np.concatenate([sums.owners, with_constant]))
     return places, means * tops.constant[places]
@@ -45,12 +45,12 @@ def squares_over_positives(graph: SignedGraph, nodes: Indices) -> Found:
     signs = 1.0 - 2 * tops.all(tops.values < 0)
     tops = tops * signs
     fits = tops.all(graph.is_square(tops.columns) & (tops.values > 0))
-    places = np.flatnonzero(fits & (tops.lengths > 0) & (tops.constant >= 0))
+    places = flatnonzero(fits & (tops.lengths > 0) & (tops.constant >= 0))
     if places.size == 0:
         return nothing()
     places = places[graph.is_positive_denominator(bottoms[places])]
     tops, weights = tops[places], signs[places]
-    alone = np.flatnonzero(tops.is_single)
+    alone = flatnonzero(tops.is_single)
     weights[alone] *= tops.values[tops.starts[alone]]
     bases = _norms(graph, tops).with_rows(alone, graph.operand(tops.columns[tops.starts[alone]]))
     return places, graph.apply("square_over", bases, bottoms[places]) * weights
@@ -61,11 +61,11 @@ def roots_of_squares(graph: SignedGraph, nodes: Indices) -> Found:
     sums = graph.operand(nodes)
     is_residual = graph.is_kind(sums.columns, "residual")
     is_square = graph.is_kind(sums.columns, "squares") | graph.is_square(sums.columns)
-    for k in np.flatnonzero(is_residual).tolist():
+    for k in flatnonzero(is_residual).tolist():
         is_residual[k] = not _residual(graph, int(sums.columns[k])).of_root
     fits = sums.all(is_residual | (is_square & (sums.values > 0)))
     fits &= (sums.count(is_square) > 0) & (sums.constant >= 0)
-    places = np.flatnonzero(fits)
+    places = flatnonzero(fits)
     if places.size == 0:
         return nothing()
     squares, residuals = sums.only(is_square)[places], sums.only(is_residual)[places]
@@ -76,8 +76,9 @@ def roots_of_squares(graph: SignedGraph, nodes: Indices) -> Found:
             residuals.owners, residuals.columns, residuals.values, strict=True
         )
     ]
-    alone = np.flatnonzero(graph.counts[norms.columns] == 1)
-    norms = norms.with_rows(alone, graph.apply("abs", graph.operand(norms.columns[alone])))
+    alone = flatnonzero(graph.counts[norms.columns] == 1)
+    if alone.size:
+        norms = norms.with_rows(alone, graph.apply("abs", graph.operand(norms.columns[alone])))
     return places, norms + Rows.of_columns(np.array(errors, np.int64)).summed(
         residuals.owners, places.size
     )
@@ -87,7 +88,7 @@ def _norms(graph: SignedGraph, sums: Rows) -> Rows:
     """The roots of sums of squares with positive weights, and a constant that is not negative."""
     terms = owners_of(graph.counts[sums.columns])
     bases = graph.arguments(sums.columns) * np.sqrt(sums.values)[terms]
-    with_constant = np.flatnonzero(sums.constant)
+    with_constant = flatnonzero(sums.constant)
     arguments = Rows.stack([bases, Rows.of_constant(np.sqrt(sums.constant[with_constant]))])
     return graph.gather("norm", arguments, np.concatenate([sums.owners[terms], with_constant]))
 

@@ -9,7 +9,7 @@ import numpy as np
 from slr._model.graph.exponentials import as_logsumexps
 from slr._model.graph.rows import Rows
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import NO_INDICES, Indices, Mask, difference, is_among
+from slr._model.indices import NO_INDICES, Indices, Mask, difference, flatnonzero, is_among
 from slr._model.rewrite.passes import Found, adds_safely, nothing
 from slr._problem import AtomKind, Vector
 
@@ -23,7 +23,7 @@ def products_of_exponentials(graph: SignedGraph, nodes: Indices) -> Found:
     left, a, left_fits = _as_exponentials(graph, graph.operand(nodes, 0))
     right, b, right_fits = _as_exponentials(graph, graph.operand(nodes, 1))
     signs = np.where(graph.is_kind(nodes, "product"), 1.0, -1.0)
-    places = np.flatnonzero(left_fits & right_fits & ((signs > 0) | (b != 0)))
+    places = flatnonzero(left_fits & right_fits & ((signs > 0) | (b != 0)))
     exponentials = graph.apply("exp", (left + right * signs)[places])
     return places, exponentials * (a * b**signs)[places]
 
@@ -32,7 +32,7 @@ def powers_of_exponentials(graph: SignedGraph, nodes: Indices) -> Found:
     """exp(a)**p is exp(p a)."""
     arguments, weights, fits = _as_exponentials(graph, graph.operand(nodes))
     exponents = np.where(graph.is_kind(nodes, "sqrt"), 0.5, graph.exponents(nodes))
-    places = np.flatnonzero(fits & (weights > 0))
+    places = flatnonzero(fits & (weights > 0))
     exponentials = graph.apply("exp", (arguments * exponents)[places])
     return places, exponentials * (weights**exponents)[places]
 
@@ -62,7 +62,7 @@ def relative_entropies(graph: SignedGraph, nodes: Indices) -> Found:
     of_top, of_bottom = (factors[at ^ 1].multiples_of(part) for part in (found.tops, found.bottoms))
     inverted = np.isnan(of_top)
     weights = weights * np.where(inverted, -of_bottom, of_top)
-    chosen = np.flatnonzero(np.isfinite(weights))
+    chosen = flatnonzero(np.isfinite(weights))
     pairs, flips = Rows.interleave([found.tops, found.bottoms]), inverted[chosen]
     first, second = pairs[2 * chosen + flips], pairs[2 * chosen + 1 - flips]
     return at[chosen] // 2, graph.apply("relative_entropy", first, second) * weights[chosen]
@@ -84,11 +84,11 @@ def split_logarithms(graph: SignedGraph, nodes: Indices) -> Found:
             images[places] = sum(part.size for part in parts) + np.arange(places.size)
             parts.append(rows)
         settled = np.concatenate([settled, fresh[images < 0]])
-        at = np.flatnonzero(is_among(sums.columns, fresh[images >= 0]))
+        at = flatnonzero(is_among(sums.columns, fresh[images >= 0]))
         changed[sums.owners[at]] = True
         new = Rows.stack(parts)[images[fresh.searchsorted(sums.columns[at])]]
         sums = sums.with_entries(at, new)
-    return np.flatnonzero(changed), sums[changed]
+    return flatnonzero(changed), sums[changed]
 
 
 def logarithms_of_exponentials(graph: SignedGraph, nodes: Indices) -> Found:
@@ -164,6 +164,6 @@ def _of_powers(graph: SignedGraph, arguments: Rows) -> Found:
 
 
 def _logarithms(graph: SignedGraph, arguments: Rows) -> Rows:
-    numbers = np.flatnonzero((arguments.lengths == 0) & (arguments.constant > 0))
+    numbers = flatnonzero((arguments.lengths == 0) & (arguments.constant > 0))
     constants = Rows.of_constant(np.log(arguments.constant[numbers]))
     return graph.apply("log", arguments).with_rows(numbers, constants)

@@ -9,7 +9,15 @@ import numpy as np
 
 from slr._model.graph.rows import FEW_ROUNDINGS, Rows, is_whole, totals
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import Indices, Mask, groups_of, members_of, owners_of, starts_of
+from slr._model.indices import (
+    Indices,
+    Mask,
+    flatnonzero,
+    groups_of,
+    members_of,
+    owners_of,
+    starts_of,
+)
 from slr._model.rewrite.passes import Found, nothing
 from slr._problem import AtomKind, Vector
 
@@ -31,7 +39,9 @@ class _Factors(NamedTuple):
 
 def monomials(graph: SignedGraph, nodes: Indices) -> Found:
     # A lone power of an affine base, or a product of two, is as simple as it gets.
-    places = np.flatnonzero((graph.levels[nodes] > 1) | graph.is_kind(nodes, "quotient"))
+    places = flatnonzero((graph.levels[nodes] > 1) | graph.is_kind(nodes, "quotient"))
+    if places.size:
+        places = places[~_is_power_of_a_sum(graph, nodes[places])]
     places = places[_can_open(graph, nodes[places])]
     if places.size == 0:
         return nothing()
@@ -53,7 +63,7 @@ def monomials(graph: SignedGraph, nodes: Indices) -> Found:
 
     powers = graph.raised(bases[one[owners]], exponents[one[owners]])
     products = _nested(graph, bases[several[owners]], sizes[several], exponents[several[owners]])
-    chosen = np.concatenate([np.flatnonzero(one), np.flatnonzero(several)])
+    chosen = np.concatenate([flatnonzero(one), flatnonzero(several)])
     return places[chosen], Rows.stack([powers, Rows.of_columns(products)]) * weights[chosen]
 
 
@@ -68,9 +78,13 @@ def _nested(graph: SignedGraph, bases: Rows, counts: Indices, exponents: Vector)
         is_long = lengths > 1
         shares = (exponents / degrees[runs])[is_long[runs]]
         means = _nested(graph, bases[is_long[runs]], lengths[is_long], shares)
-        bases = bases[firsts].with_rows(np.flatnonzero(is_long), Rows.of_columns(means))
+        bases = bases[firsts].with_rows(flatnonzero(is_long), Rows.of_columns(means))
         counts, exponents = np.bincount(owners[firsts]), degrees
     return graph.add("monomial", bases, counts, _with_exact_curvature(exponents, counts))
+
+
+def _is_power_of_a_sum(graph: SignedGraph, nodes: Indices) -> Mask:
+    return graph.is_kind(nodes, "power", "sqrt") & (graph.operand(nodes).lengths > 1)
 
 
 def _own_exponents(graph: SignedGraph, nodes: Indices) -> Vector:
@@ -108,7 +122,7 @@ def _factors(graph: SignedGraph, nodes: Indices) -> _Factors:
         # Positive constants, and positive multiples of columns, go into the weights.
         is_number = (bases.lengths == 0) & (bases.constant > 0)
         scales = np.where(is_number, bases.constant, 1.0)
-        single = np.flatnonzero(bases.is_single & bases.all(bases.values > 0))
+        single = flatnonzero(bases.is_single & bases.all(bases.values > 0))
         scales[single] = bases.values[bases.starts[single]]
         np.multiply.at(weights, owners, scales**exponents)
         values = bases.values / scales[bases.owners]

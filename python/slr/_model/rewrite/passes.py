@@ -10,7 +10,7 @@ import numpy as np
 from slr._model.deadline import check_time
 from slr._model.graph.rows import NO_ROWS, Pool, Rows
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import NO_INDICES, Indices, Mask
+from slr._model.indices import NO_INDICES, Indices, Mask, flatnonzero
 from slr._problem import AtomKind, Vector
 
 # Places among the nodes that a rule was given, and what stands for each of those nodes.
@@ -87,7 +87,7 @@ class _Images:
     def updated(self, rows: Rows) -> Rows:
         """The same object, if nothing in it changes."""
         graph, new = self._graph, rows
-        if self._pool and (at := np.flatnonzero(self._places[rows.columns] >= 0)).size:
+        if self._pool and (at := flatnonzero(self._places[rows.columns] >= 0)).size:
             new = rows.with_entries(at, self._pool[self._places[rows.columns[at]]]).pruned()
         if self._rule.of_sums is not None and graph.is_kind(new.columns, *self._rule.kinds).any():
             new = self._rule.of_sums(graph, new).pruned()

@@ -7,7 +7,7 @@ import numpy as np
 from slr._atoms import function_values
 from slr._model.graph.rows import Rows, is_whole
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import Indices, Mask, groups_of, owners_of
+from slr._model.indices import Indices, Mask, flatnonzero, groups_of, owners_of
 from slr._model.rewrite.passes import Found, Rule, nothing
 from slr._problem import AtomKind, Vector
 
@@ -20,7 +20,7 @@ def constant_rule(kind: AtomKind) -> Rule:
         if arguments.lengths.all():
             return nothing()
         values = function_values(kind, arguments.constant[:, None], graph.exponents(nodes)[:, None])
-        places = np.flatnonzero((arguments.lengths == 0) & np.isfinite(values))
+        places = flatnonzero((arguments.lengths == 0) & np.isfinite(values))
         return places, Rows.of_constant(values[places])
 
     return Rule((kind,), fold)
@@ -28,10 +28,10 @@ def constant_rule(kind: AtomKind) -> Rule:
 
 def constant_factors(graph: SignedGraph, nodes: Indices) -> Found:
     """c * u needs no node."""
-    left, right = graph.operand(nodes, 0), graph.operand(nodes, 1)
-    places = np.flatnonzero((left.lengths == 0) | (right.lengths == 0))
-    if places.size == 0:
+    if graph.arguments(nodes).lengths.all():
         return nothing()
+    left, right = graph.operand(nodes, 0), graph.operand(nodes, 1)
+    places = flatnonzero((left.lengths == 0) | (right.lengths == 0))
     is_left = left.lengths[places] == 0
     factors = np.where(is_left, left.constant[places], right.constant[places])
     return places, graph.operand(nodes[places], is_left.astype(np.int64)) * factors
@@ -44,7 +44,9 @@ def plain_factors(graph: SignedGraph, nodes: Indices) -> Found:
     scales = np.where(factors.is_single, np.append(factors.values, 1.0)[firsts], 1.0)
     leading = np.append(factors.columns, 0)[firsts]
     swaps = leading[::2] > leading[1::2]
-    places = np.flatnonzero(swaps | (scales[::2] != 1) | (scales[1::2] != 1))
+    places = flatnonzero(swaps | (scales[::2] != 1) | (scales[1::2] != 1))
+    if places.size == 0:
+        return nothing()
     values = factors.values / scales[factors.owners]
     factors = factors.with_numbers(values, factors.constant)
     first, second = factors[2 * places + swaps[places]], factors[2 * places + 1 - swaps[places]]
@@ -54,7 +56,7 @@ def plain_factors(graph: SignedGraph, nodes: Indices) -> Found:
 def even_powers(graph: SignedGraph, nodes: Indices) -> Found:
     """min(t, 0)**2 is max(-t, 0)**2: a rising function of a convex one."""
     bases, exponents = graph.operand(nodes), graph.exponents(nodes)
-    places = np.flatnonzero((exponents > 0) & (exponents % 2 == 0) & _is_negated(graph, bases))
+    places = flatnonzero((exponents > 0) & (exponents % 2 == 0) & _is_negated(graph, bases))
     return places, graph.apply("power", bases[places] * -1.0, exponents=exponents[places])
 
 
@@ -90,22 +92,24 @@ def powers_of_whole_powers(graph: SignedGraph, nodes: Indices) -> Found:
     """(u**2)**3 is u**6. A divisor keeps its sign, so (u**2)**-3 is abs(u)**-6."""
     bases, inner, weights = _as_whole_powers(graph, graph.operand(nodes))
     outer = graph.exponents(nodes)
-    places = np.flatnonzero((inner > 1) & is_whole(outer) & (np.abs(inner * outer) < 2**31))
+    places = flatnonzero((inner > 1) & is_whole(outer) & (np.abs(inner * outer) < 2**31))
     if places.size == 0:
         return nothing()
     bases, inner, outer, weights = bases[places], inner[places], outer[places], weights[places]
     signs = np.where((outer < 0) & (inner % 2 == 1), np.sign(weights), 1.0)
-    even = np.flatnonzero((outer < 0) & (inner % 2 == 0))
+    even = flatnonzero((outer < 0) & (inner % 2 == 0))
     bases = (bases * signs).with_rows(even, _sizes(graph, bases[even]))
     return places, graph.apply("power", bases, exponents=inner * outer) * (weights * signs) ** outer
 
 
 def products_of_whole_powers(graph: SignedGraph, nodes: Indices) -> Found:
     """u**2 * u is u**3."""
+    if graph.levels[nodes].max() == 1:
+        return nothing()
     left, p, a = _as_whole_powers(graph, graph.operand(nodes, 0))
     right, q, b = _as_whole_powers(graph, graph.operand(nodes, 1))
     multiples = left.multiples_of(right)
-    places = np.flatnonzero(np.isfinite(multiples) & ((p + q > 2) | (graph.levels[nodes] > 1)))
+    places = flatnonzero(np.isfinite(multiples) & ((p + q > 2) | (graph.levels[nodes] > 1)))
     if places.size == 0:
         return nothing()
     powers = graph.apply("power", right[places], exponents=(p + q)[places])
@@ -115,7 +119,9 @@ def products_of_whole_powers(graph: SignedGraph, nodes: Indices) -> Found:
 def common_factors(graph: SignedGraph, rows: Rows) -> Rows:
     """u * a + u * b is u * (a + b). Quadratics have a rule of their own."""
     is_chosen = graph.is_kind(rows.columns, "product") & (graph.levels[rows.columns] > 1)
-    at = np.flatnonzero(is_chosen & (rows.count(is_chosen) > 1)[rows.owners])
+    if np.count_nonzero(is_chosen) < 2:
+        return rows
+    at = flatnonzero(is_chosen & (rows.count(is_chosen) > 1)[rows.owners])
     if at.size == 0:
         return rows
     nodes, owners = rows.columns[at], rows.owners[at]
@@ -139,7 +145,7 @@ def common_factors(graph: SignedGraph, rows: Rows) -> Rows:
 def _sizes(graph: SignedGraph, rows: Rows) -> Rows:
     """Their absolute values."""
     is_negative = graph.is_nonnegative(rows * -1.0)
-    mixed = np.flatnonzero(~is_negative & ~graph.is_nonnegative(rows))
+    mixed = flatnonzero(~is_negative & ~graph.is_nonnegative(rows))
     return (rows * (1.0 - 2 * is_negative)).with_rows(mixed, graph.apply("abs", rows[mixed]))
 
 

@@ -10,18 +10,27 @@ All the sums are treated at once, by giving each its own copy of the variables, 
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from slr._model.deadline import check_time
-from slr._model.form import dense
 from slr._model.graph.graph import Residual
 from slr._model.graph.rows import FEW_ROUNDINGS, Rows, totals
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import Indices, Mask, components, groups_of, is_among, starts_of
+from slr._model.indices import (
+    Indices,
+    Mask,
+    components,
+    flatnonzero,
+    groups_of,
+    is_among,
+    starts_of,
+)
+from slr._model.matrices import SMALL, csr_array, dense
 from slr._model.rewrite.spectrum import as_squares
 from slr._problem import Vector
 
@@ -37,7 +46,8 @@ _FEW_PAIRS = 3
 _LARGEST_SPARSE_GROUP = 3000
 
 
-class _Terms(NamedTuple):
+@dataclass(eq=False)
+class _Terms:
     """The sum of weights * left * right, where the factors' columns are slots."""
 
     weights: Vector
@@ -50,17 +60,19 @@ class _Terms(NamedTuple):
     def of_entries(graph: SignedGraph, rows: Rows, at: Indices) -> _Terms:
         nodes = rows.columns[at]
         both = Rows.stack([graph.operand(nodes), graph.operand(nodes, graph.counts[nodes] - 1)])
-        keys = np.tile(rows.owners[at], 2)[both.owners] * graph.variables + both.columns
+        keys = rows.owners[at][both.owners % at.size] * graph.variables + both.columns
         firsts, slots = groups_of(keys)
-        both, terms = Rows(both.starts, slots, both.values, both.constant), np.arange(at.size)
+        both = Rows(both.starts, slots, both.values, both.constant)
+        left, right = both.between(0, at.size), both.between(at.size, both.size)
         sums, variables = np.divmod(keys[firsts], graph.variables)
-        return _Terms(rows.values[at], both[terms], both[at.size + terms], sums, variables)
+        return _Terms(rows.values[at], left, right, sums, variables)
 
     def matrix(self, weights: Vector) -> Any:
         """Of the quadratic part, with these weights. It is dense if that is faster to work on."""
         shape = self.weights.size, self.sums.size
         sides = self.left, self.right * weights
-        if min(side.values.size for side in sides) > _SPARSE_SHARE * shape[0] * shape[1]:
+        is_full = min(side.values.size for side in sides) > _SPARSE_SHARE * shape[0] * shape[1]
+        if is_full or max(shape) * shape[1] <= SMALL:
             left, right = (side.dense(shape[1]) for side in sides)
             return left.T @ right + 0.0
         first, second = (csr_array((s.values, s.columns, s.starts), shape=shape) for s in sides)
@@ -74,6 +86,7 @@ class _Terms(NamedTuple):
         values = shared.values * self.right.values[is_among(right, left)]
         return shared.with_numbers(values, shared.constant).pruned()
 
+    @cached_property
     def groups(self) -> tuple[Indices, Indices]:
         """The group of each term, and of each slot."""
         anchors = self.left.columns[self.left.starts[:-1]]
@@ -88,31 +101,35 @@ def quadratics(graph: SignedGraph, rows: Rows) -> Rows:
     is_square = is_flat & graph.is_square(rows.columns)
     is_product = is_flat & graph.is_kind(rows.columns, "product")
     is_gathered = np.zeros(rows.columns.size, bool)
+    terms = None
     if is_product.any():
-        is_gathered[_to_gather(graph, rows, is_square, is_product)] = True
-    at = np.flatnonzero(is_square & ~is_gathered)
-    if at.size == 0 and not is_gathered.any():
+        at, terms = _to_gather(graph, rows, is_square, is_product)
+        is_gathered[at] = True
+    at = flatnonzero(is_square & ~is_gathered)
+    if at.size == 0 and terms is None:
         return rows
     result = rows.only(~is_square & ~is_gathered)
     owners, weights, bases = rows.owners[at], rows.values[at], graph.operand(rows.columns[at])
-    if is_gathered.any():
+    if terms is not None:
         check_time()
-        terms = _Terms.of_entries(graph, rows, np.flatnonzero(is_gathered))
         coupled, alone, diagonal, shifted = _gathered(graph, terms, rows.size)
         result += coupled
         owners, weights = np.concatenate([owners, alone]), np.concatenate([weights, diagonal])
         bases = Rows.stack([bases, shifted])
-    result += _by_weight(graph, owners, weights, bases, rows.size)
+    if owners.size:
+        result += _by_weight(graph, owners, weights, bases, rows.size)
     sources = np.zeros(rows.size, np.int64)
-    at = np.flatnonzero(is_square | is_gathered)[::-1]
+    at = flatnonzero(is_square | is_gathered)[::-1]
     sources[rows.owners[at]] = graph.sources[rows.columns[at]]
     graph.attribute(result, sources)
     return result
 
 
-def _to_gather(graph: SignedGraph, rows: Rows, is_square: Mask, is_product: Mask) -> Indices:
-    """The entries that go into matrices."""
-    at = np.flatnonzero(is_product | (is_square & (rows.count(is_product) > 0)[rows.owners]))
+def _to_gather(
+    graph: SignedGraph, rows: Rows, is_square: Mask, is_product: Mask
+) -> tuple[Indices, _Terms | None]:
+    """The entries that go into matrices, and their terms if there are any."""
+    at = flatnonzero(is_product | (is_square & (rows.count(is_product) > 0)[rows.owners]))
     terms = _Terms.of_entries(graph, rows, at)
     # x**2 - x*y + y**2 is convex only as a whole, so such squares join the products.
     is_multiplied = np.zeros(terms.sums.size, bool)
@@ -121,17 +138,19 @@ def _to_gather(graph: SignedGraph, rows: Rows, is_square: Mask, is_product: Mask
     joins = terms.left.all(is_multiplied[terms.left.columns])
     at = at[joins & (terms.left.lengths > 0) & (terms.right.lengths > 0)]
     if at.size == 0:
-        return at
+        return at, None
     if at.size < joins.size:
         terms = _Terms.of_entries(graph, rows, at)
     is_product = is_product[at]
 
     overlaps = terms.overlaps()
     diagonal = totals(overlaps.columns, (overlaps * terms.weights).values, terms.sums.size)
-    of_terms, of_slots = terms.groups()
+    of_terms, of_slots = terms.groups
     sizes = np.bincount(of_slots)
     rising, falling = (totals(of_slots, side * diagonal > 0, sizes.size) for side in (1, -1))
     is_indefinite = (sizes > 1) & (rising < sizes) & (falling < sizes)
+    if not is_indefinite.any() and sizes.max() <= _LARGEST_SPARSE_GROUP:
+        return at, terms
 
     def over_products(values: Any) -> Vector:
         return totals(of_terms, is_product * values, sizes.size)
@@ -140,13 +159,16 @@ def _to_gather(graph: SignedGraph, rows: Rows, is_square: Mask, is_product: Mask
     is_bilinear = over_products(overlaps.lengths) == 0
     stays = is_indefinite & ((over_products(1) == 1) | (is_sparse & is_bilinear))
     stays |= is_sparse & (sizes > _LARGEST_SPARSE_GROUP)
-    return np.asarray(at[~stays[of_terms]])
+    if not stays.any():
+        return at, terms
+    at = at[~stays[of_terms]]
+    return at, _Terms.of_entries(graph, rows, at) if at.size else None
 
 
 def _gathered(graph: SignedGraph, terms: _Terms, size: int) -> tuple[Rows, Indices, Vector, Rows]:
     """The sums without the squares of lone variables, then those squares' sums, weights, bases."""
     # With a common factor taken out, multiples of one form share their atoms.
-    of_terms, of_slots = terms.groups()
+    of_terms, of_slots = terms.groups
     leading = terms.weights[groups_of(of_terms)[0]]
     is_uniform = totals(of_terms, terms.weights != leading[of_terms], leading.size) == 0
     factors = np.where(is_uniform, leading, np.sign(leading))
@@ -156,14 +178,20 @@ def _gathered(graph: SignedGraph, terms: _Terms, size: int) -> tuple[Rows, Indic
         raise OverflowError
     variables = Rows.of_columns(terms.variables)
     lower, upper = graph.bounds(terms.variables)
-    centre = _centre(Rows.stack([terms.left, terms.right]), matrix.diagonal() != 0, lower, upper)
+    centre, tangents = np.zeros(lower.size), Rows.of_constant(np.zeros(size))
+    if terms.left.constant.any() or terms.right.constant.any():
+        factors_of_terms = Rows.stack([terms.left, terms.right])
+        centre = _centre(factors_of_terms, matrix.diagonal() != 0, lower, upper)
+        tangents = _affine_part(terms, centre, size)
     shifted = variables.with_constant(-centre)
     reach = np.maximum(np.abs(lower - centre), np.abs(upper - centre))
 
-    labels = components(terms.sums.size, *(matrix + matrix.T).nonzero())
+    ends, others = (matrix + matrix.T).nonzero()
+    is_full = ends.size == lower.size**2
+    labels = np.zeros(lower.size, np.int64) if is_full else components(lower.size, ends, others)
     counts, order = np.bincount(labels), labels.argsort(kind="stable")
     ordered = matrix[order][:, order]
-    parts, owners = [_affine_part(terms, centre, size)], [np.arange(size)]
+    parts, owners = [tangents], [np.arange(size)]
     for start, stop in pairwise(starts_of(counts).tolist()):
         if stop - start > 1:
             check_time()
@@ -172,7 +200,7 @@ def _gathered(graph: SignedGraph, terms: _Terms, size: int) -> tuple[Rows, Indic
             factor = float(factors[of_slots[slots[0]]])
             parts.append(_factorised(graph, shifted[slots], block, reach[slots]) * factor)
             owners.append(terms.sums[slots[:1]])
-    alone = np.flatnonzero(counts[labels] == 1)
+    alone = flatnonzero(counts[labels] == 1)
     weights = (factors[of_slots] * matrix.diagonal())[alone]
     total = Rows.stack(parts).summed(np.concatenate(owners), size)
     return total, terms.sums[alone], weights, shifted[alone]

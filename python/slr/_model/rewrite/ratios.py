@@ -10,7 +10,7 @@ import numpy as np
 
 from slr._model.graph.rows import Rows, totals
 from slr._model.graph.signs import SignedGraph
-from slr._model.indices import Indices, Mask, difference, groups_of, is_among
+from slr._model.indices import Indices, Mask, difference, flatnonzero, groups_of, is_among
 from slr._model.rewrite.passes import Found, adds_safely
 from slr._problem import Vector
 
@@ -54,13 +54,13 @@ def absorbed(graph: SignedGraph, sums: Sums, rule: Callable[[SignedGraph, Indice
     """Ratios with constant numerators become atoms, where a rule for quotients finds one."""
     bottoms = sums.bottoms
     is_node = bottoms.columns >= graph.variables
-    if not is_node.any():
+    if sums.tops.lengths.all() or not is_node.any():
         return sums
     # The published methods need c / u**2 and c / sqrt(u) as ratios.
     is_plain = graph.is_square(bottoms.columns) | graph.is_kind(bottoms.columns, "sqrt")
     is_plain &= graph.levels[bottoms.columns] == 1
     fits = sums.is_summand & (sums.tops.lengths == 0) & (bottoms.count(is_node & ~is_plain) > 0)
-    at = np.flatnonzero(fits)
+    at = flatnonzero(fits)
     if at.size == 0:
         return sums
     ones = Rows.of_constant(np.ones(at.size))
@@ -75,7 +75,7 @@ def absorbed(graph: SignedGraph, sums: Sums, rule: Callable[[SignedGraph, Indice
 def undivided(sums: Sums) -> Sums:
     """Functions over 1, as sigmoids are, need no ratio."""
     is_one = (sums.bottoms.lengths == 0) & (sums.bottoms.constant == 1)
-    at = np.flatnonzero(sums.is_summand & is_one)
+    at = flatnonzero(sums.is_summand & is_one)
     return sums.without(at, sums.tops[at]) if at.size else sums
 
 
@@ -84,11 +84,11 @@ def shared_kinks(graph: SignedGraph, sums: Sums) -> Sums:
 
     Denominators and the arguments of functions stay as they are, since their signs matter.
     """
-    rows = Rows.stack([sums.bottoms, sums.tops, sums.rest])
-    at = np.flatnonzero(graph.is_kind(rows.columns, "max", "abs"))
+    columns = np.concatenate([sums.bottoms.columns, sums.tops.columns, sums.rest.columns])
+    at = flatnonzero(graph.is_kind(columns, "max", "abs"))
     if at.size < 2:
         return sums
-    nodes, firsts = np.unique(rows.columns[at], return_index=True)
+    nodes, firsts = np.unique(columns[at], return_index=True)
     nodes = nodes[firsts.argsort()]  # those in denominators lead
     nodes, kinks = _kinks(graph, nodes)
     if nodes.size < 2:
@@ -99,7 +99,7 @@ def shared_kinks(graph: SignedGraph, sums: Sums) -> Sums:
     heights, slopes = 1.0 + is_abs, 1.0 * (is_abs | (signs < 0))
     firsts, families = groups_of(kinks.labels())
     leaders = firsts[families]
-    others = np.flatnonzero(leaders != np.arange(nodes.size))
+    others = flatnonzero(leaders != np.arange(nodes.size))
     if others.size == 0:
         return sums
     others = others[nodes[others].argsort()]
@@ -108,7 +108,7 @@ def shared_kinks(graph: SignedGraph, sums: Sums) -> Sums:
     images += kinks[others] * (shares * slopes[leaders[others]] - slopes[others])
 
     def replaced(part: Rows) -> Rows:
-        at = np.flatnonzero(is_among(part.columns, nodes[others]))
+        at = flatnonzero(is_among(part.columns, nodes[others]))
         new = images[nodes[others].searchsorted(part.columns[at])]
         return part.with_entries(at, new).pruned()
 
@@ -133,7 +133,7 @@ def reduced(graph: SignedGraph, sums: Sums) -> Sums:
     rest_size = totals(affine.owners, np.abs(affine.values), size) + np.abs(affine.constant)
     fits = rest_size <= totals(nodes.owners, np.abs(nodes.values), size)
     fits &= sums.is_summand & np.isfinite(multiples) & adds_safely(tops, affine, -multiples)
-    at = np.flatnonzero(fits)
+    at = flatnonzero(fits)
     if at.size == 0:
         return sums
     gains = totals(sums.owners[at], (sums.weights * multiples)[at], sums.rest.size)

@@ -110,4 +110,4 @@ def _two_norm(matrix: Array, squarings: int) -> float:
 
 
 def _frobenius(matrix: Array) -> float:
-    return float(np.linalg.norm(matrix))
+    return math.sqrt(np.vdot(matrix, matrix))

@@ -1,0 +1,52 @@
+"""What a solve leaves for the next solve of the same model.
+
+It is only advice. The point is checked against the new problem like any x0, and no bound, sign,
+cut or factorisation is kept.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slr._problem import Vector
+from slr._result import Result, Status
+
+# After these, the point may be far out or next to a pole, which is no place to start from.
+_WITHOUT_OPTIMUM = Status.UNBOUNDED, Status.NOT_ATTAINED, Status.PRECISION_LIMIT
+# A search of more boxes than this takes far longer than rewriting the formulas does.
+_FEW_BOXES = 2000
+_SPARE_NODES = 20
+# With any other option, a search that is given up would be seen, or would count against a limit.
+_QUIET_OPTIONS = {"rel_eps", "time_limit", "threads", "reduction", "lp"}
+
+
+class LastSolve(NamedTuple):
+    x: Vector | None = None
+    box_nodes: int | None = None  # if a few boxes closed the gap, before any LP
+
+    def after(self, result: Result) -> LastSolve:
+        is_quick = result.lp_solves == 0 and 0 < result.stats.counts.get("boxes", 0) <= _FEW_BOXES
+        box_nodes = result.nodes if result.success and is_quick else None
+        if result.x is None:
+            return LastSolve(self.x, box_nodes)
+        return LastSolve(None if result.status in _WITHOUT_OPTIMUM else result.x.copy(), box_nodes)
+
+    def start(self, lower: Vector, upper: Vector) -> Vector | None:
+        """The point within new bounds, with 0 for variables that were made since."""
+        if self.x is None:
+            return None
+        return np.concatenate([self.x, np.zeros(lower.size - self.x.size)]).clip(lower, upper)
+
+    def nodes_for_boxes(self, options: Mapping[str, Any]) -> int | None:
+        """How long to try without rewriting, which only the LPs gain by. None for not at all."""
+        others = (value for name, value in options.items() if name not in _QUIET_OPTIONS)
+        if self.box_nodes is None or not all(map(_is_default, others)):
+            return None
+        return 4 * self.box_nodes + _SPARE_NODES
+
+
+def _is_default(option: object) -> bool:
+    return option is None or option is False or (isinstance(option, str) and option == "auto")
