@@ -61,7 +61,7 @@ def for_result_of(matrix: Matrix, size: int) -> Matrix:
 
 def kronecker(left: Matrix, right: Matrix) -> Matrix:
     if np.prod([*left.shape, *right.shape], dtype=float) <= SMALL:
-        return np.kron(dense(left), dense(right))
+        return np.asarray(np.kron(dense(left), dense(right)), np.float64)
     from scipy import sparse
 
     return sparse.csr_array(sparse.kron(csr_array(left), csr_array(right), "csr"))

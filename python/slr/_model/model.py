@@ -5,10 +5,9 @@ from __future__ import annotations
 import contextlib
 import copy
 import dataclasses
-import numbers
 import reprlib
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -19,11 +18,12 @@ from slr._arguments.arrays import as_vector
 from slr._arguments.options import as_options, as_path
 from slr._arguments.problem import as_choice, as_sense
 from slr._explain import Restriction, find_conflict
+from slr._model.arguments import as_count, as_objective, by_parts, check_name, flattened
 from slr._model.array_comparisons import reclaimed
 from slr._model.axes import axes_of, conformed
 from slr._model.compiler import compile_problem
-from slr._model.complex_expression import ComplexExpression, as_complex
-from slr._model.constants import as_constant, as_numbers, is_complex
+from slr._model.complex_expression import ComplexExpression
+from slr._model.constants import as_constant
 from slr._model.constraint import Constraint
 from slr._model.deadline import OutOfTimeError, limited_to
 from slr._model.declarations import as_ranges, as_shape, spread, warn_of_pair
@@ -32,7 +32,7 @@ from slr._model.expression import Expression, as_expression
 from slr._model.form import Form
 from slr._model.frontier import Frontier, Goal, Sweep
 from slr._model.indices import Indices
-from slr._model.labelled import LabelledExpression, labelled
+from slr._model.labelled import labelled
 from slr._model.last_solve import LastSolve
 from slr._model.names import ConstraintNames
 from slr._model.orders import note_entrywise
@@ -58,7 +58,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _MOST_PRINTED_CONSTRAINTS = 30
-_FORMULAS = Expression | ComplexExpression | LabelledExpression
 _Start: TypeAlias = ArrayLike | Mapping[Expression, ArrayLike] | None
 # After any other end of a search without rewriting, the usual search decides.
 _FINAL = Status.OPTIMAL, Status.TIME_LIMIT, Status.INTERRUPTED
@@ -141,7 +140,7 @@ class Model:
         A `complex` array is two real ones: all the real parts, and then all the imaginary parts.
         """
         shape, axes = as_shape(shape)
-        _check_name(name)
+        check_name(name)
         if holds_parameter(integer):
             raise TypeError("integer cannot depend on a parameter")
         given = lb, ub
@@ -187,15 +186,15 @@ class Model:
         `value` is a number, an array, a sparse matrix, a Series or a frame. It fixes the shape and
         the labels.
         """
-        _check_name(name)
+        check_name(name)
         parameter = Parameter(self._scope, value, name)
         self._is_swept = True
         return parameter
 
     def add(self, *constraints: Constraint | Iterable[Constraint], name: str | None = None) -> None:
         """Add constraints, or iterables of them. Messages, marginals and conflicts use `name`."""
-        flat = list(_flattened(reclaimed(constraints, Constraint._joined)))
-        _check_name(name)
+        flat = list(flattened(reclaimed(constraints, Constraint._joined)))
+        check_name(name)
         for constraint in flat:
             present = at_setting(constraint)
             self._require_scope(constraint)
@@ -286,7 +285,7 @@ class Model:
         status, and the best point known of the other assignments, if any.
         """
         began = time.perf_counter()
-        k, series = _as_count("k", k, 1), Series(eps, options)
+        k, series = as_count("k", k, 1), Series(eps, options)
         try:
             solver, start, finish = self._prepared(x0, options.get("time_limit"))
         except OutOfTimeError:
@@ -314,7 +313,7 @@ class Model:
         if len(senses) != 2:
             raise ValueError(f"sense must be one word or a pair, not {reprlib.repr(sense)}")
         goals = self._goal("first", first, senses[0]), self._goal("second", second, senses[1])
-        count = _as_count("points", points, 2)
+        count = as_count("points", points, 2)
         return Sweep(self._search_for, *goals, Series(eps, options)).frontier(count)
 
     def conflict(self, time_limit: float | None = None) -> list[str]:
@@ -333,7 +332,7 @@ class Model:
         return conflict_names(model._scope, conflict, members, constraints, names)
 
     def solver(self) -> Solver:
-        """The model as it now stands, for `slr.solve_many` or `Solver.plot`."""
+        """The model as it now stands, as a `Solver`."""
         model = self._frozen()
         solver, _, _ = model._alone()._compiled()
         solver._source = model
@@ -530,10 +529,10 @@ class Model:
 
     def _set_objective(self, sense: Literal["min", "max"], objective: Any) -> None:
         if holds_parameter(objective):
-            objective = deferred(_as_objective, objective, self._scope)
+            objective = deferred(as_objective, objective, self._scope)
             self._require_scope(objective)
         else:
-            objective = _as_objective(objective, self._scope)
+            objective = as_objective(objective, self._scope)
         form = at_setting(objective)._form
         self._require_own(form)
         terms = Terms.of_objective(self._scope, form)
@@ -557,7 +556,7 @@ class Model:
     def _start(self, values: Mapping[Any, Any]) -> Vector:
         """Variables that are left out start as near 0 as their bounds allow."""
         point = np.clip(np.zeros(self._scope.size), *self._fixed()._scope.bounds())
-        for key, value in _by_parts(values):
+        for key, value in by_parts(values):
             variables = as_expression(key, self._scope)
             form = variables._form
             rows, columns, coefficients = form.entries()
@@ -590,18 +589,6 @@ class Model:
         )
 
 
-def _as_objective(objective: Any, scope: Scope) -> Expression:
-    if is_complex(objective):
-        objective = as_complex(objective, as_expression(0, scope))._as_real("the objective")
-    expression = as_expression(objective, scope)
-    if expression.size != 1:
-        raise ValueError(
-            f"the objective must be a scalar, but {expression._quoted} has shape "
-            f"{expression.shape}: take its sum(), max() or min()"
-        )
-    return expression.reshape(()) if expression.shape else expression
-
-
 def _unsearched(sense: str, began: float, eps: float, options: dict[str, Any]) -> Result:
     """When time ran out in compiling. An empty run checks the options and names the stats."""
     silent = {"x0": None, "callback": None, "verbose": False, "executor": None, "method": "auto"}
@@ -627,48 +614,3 @@ def _unsearched(sense: str, began: float, eps: float, options: dict[str, Any]) -
         history=[Progress(seconds, 0, worst, -worst)],
         stats=Stats(dict.fromkeys(empty.stats.counts, 0), dict.fromkeys(empty.stats.seconds, 0.0)),
     )
-
-
-def _by_parts(values: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
-    """The items of x0, with two for each complex variable."""
-    for whole, given in values.items():
-        if isinstance(whole, Parametric):
-            raise ValueError(f"the keys of x0 must be variables, not `{whole}`")
-        key, value = whole, given
-        if isinstance(whole, LabelledExpression):
-            key, value = whole.values, conformed(given, whole.axes, f"x0 for {whole._quoted}")
-        elif isinstance(whole, _FORMULAS):
-            note_entrywise(whole, axes_of(given))
-        if isinstance(key, ComplexExpression):
-            start = as_numbers(value, f"x0 for {key._quoted}")
-            yield from ((key.real, start.real), (key.imag, start.imag))
-        else:
-            yield key, value
-
-
-def _as_count(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {reprlib.repr(value)}")
-    if int(value) < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return int(value)
-
-
-def _check_name(name: object) -> None:
-    if name is not None and not isinstance(name, str):
-        raise TypeError(f"name must be a string, not {reprlib.repr(name)}")
-
-
-def _flattened(items: Iterable[Any]) -> Iterator[Any]:
-    for item in items:
-        present = item._present if isinstance(item, Parametric) else item
-        if isinstance(present, Constraint):
-            yield item
-        elif isinstance(present, Iterable) and not isinstance(present, _FORMULAS | str):
-            yield from _flattened(item)
-        else:
-            hint = "write it with <=, >= or =="
-            if isinstance(present, bool | np.bool_):
-                hint = "neither side of this comparison has a variable"
-            found = f"`{item}`" if isinstance(present, _FORMULAS) else reprlib.repr(item)
-            raise TypeError(f"expected a constraint, not {found}: {hint}")

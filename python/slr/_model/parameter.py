@@ -49,7 +49,7 @@ class Parameter(Parametric):
 
     def _settled(self) -> Any:
         """The value, with what was written to its entries."""
-        if self._lent is not None and not _are_equal(self._lent, self._stored):
+        if self._lent is not None and not are_same_numbers(self._lent, self._stored):
             self._store(self._lent)
         return self._stored
 
@@ -102,7 +102,9 @@ def _as_numbers(name: str, value: Any) -> Any:
     return as_matrix(name, value) if is_sparse(value) else as_reals(name, value)
 
 
-def _are_equal(lent: Any, stored: Any) -> bool:
-    if is_sparse(stored):
-        return bool(lent.shape == stored.shape and (lent != stored).nnz == 0)
-    return bool(lent.equals(stored) if axes_of(stored) else np.array_equal(lent, stored))
+def are_same_numbers(first: Any, second: Any) -> bool:
+    if np.shape(first) != np.shape(second) or is_sparse(first) != is_sparse(second):
+        return False
+    if is_sparse(first):
+        return not (first != second).nnz
+    return bool(first.equals(second) if axes_of(first) else np.array_equal(first, second))

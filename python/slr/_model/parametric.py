@@ -393,6 +393,6 @@ def _outline_of(outcome: Any) -> tuple[Any, ...]:
 
 def _are_alike(first: tuple[Any, ...], second: tuple[Any, ...]) -> bool:
     pairs = zip(first[1:], second[1:], strict=False)
-    return first[0] == second[0] and all(
+    return bool(first[0] == second[0]) and all(
         a is b or (a is not None and a.equals(b)) for a, b in pairs
     )

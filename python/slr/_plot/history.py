@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from slr._plot.axes import as_axes
 from slr._plot.summary import Summary
+from slr._problem import Vector
 
 
 def plot_history(result: Summary, ax: Axes | None) -> Axes:
@@ -16,7 +17,24 @@ def plot_history(result: Summary, ax: Axes | None) -> Axes:
     for series, label in ((value, "value"), (bound, "bound")):
         ax.step(time * scale, series, where="post", label=label, marker="o", markevery=[-1])
     ax.set_xlim(left=0)
+    _clip_far_values(ax, value, bound)
     ax.set(xlabel=f"time ({unit})", ylabel="objective")
     ax.set_title(f"{result.status}: value {result.fun:.7g}, gap {result.gap:.2g}")
     ax.legend()
     return ax
+
+
+def _clip_far_values(ax: Axes, value: Vector, bound: Vector) -> None:
+    """A very weak first bound or point would flatten all the rest."""
+    ends, shown = (
+        part[np.isfinite(part)]
+        for part in (np.array([value[-1], bound[-1]]), np.concatenate([value, bound]))
+    )
+    if ends.size == 0:
+        return
+    distances = np.abs(np.unique(shown) - ends[0])
+    typical = np.quantile(distances, 0.5, method="lower")
+    reach = max(abs(ends[0]) / 2, 2 * np.ptp(ends), 4 * typical)
+    if 0 < 2 * reach < distances.max():
+        low, high = np.clip([shown.min(), shown.max()], ends[0] - reach, ends[0] + reach)
+        ax.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))

@@ -37,7 +37,7 @@ def minimize(
     integrality: ArrayLike | None = None,
     **options: Any,
 ) -> OptimizeResult:
-    """The global minimum of a NumPy function. It also serves as a `method` of SciPy's `minimize`.
+    """The global minimum of a NumPy function, also as a `method` of `scipy.optimize.minimize`.
 
     Parameters
     ----------

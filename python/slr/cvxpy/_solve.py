@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 import warnings
 from typing import Any, Literal
@@ -12,7 +13,9 @@ from cvxpy.problems.problem import SolverStats
 from cvxpy.reductions.solution import Solution
 
 from slr._loading.clock import solve_since
+from slr._model.last_solve import LastSolve
 from slr._result import Status
+from slr.cvxpy._kept import first_translation
 from slr.cvxpy._translation import Translation, is_maximizing
 
 _PROVEN = {
@@ -63,9 +66,16 @@ def solve(
     # In a convex region, inner points come as near as one likes to an edge, unless there are none.
     relax, close = True, not _has_convex_region(problem)
     pinned: set[int] = set()
-    while True:
+    for attempt in itertools.count():
         start = time.perf_counter()
-        translation = Translation(problem, denominators, relax=relax, close=close, pinned=pinned)
+        if attempt == 0:
+            translation = first_translation(problem, denominators, close)
+        else:
+            translation = Translation(
+                problem, denominators, relax=relax, close=close, pinned=pinned
+            )
+        if not warm_start:
+            translation.model._last = LastSolve()
         setup_seconds = time.perf_counter() - start
         x0 = translation.start() if warm_start else None
         # The DCP rules push each of the relaxed atoms to its value.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import operator
 import textwrap
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -13,10 +13,12 @@ import cvxpy as cp
 import numpy as np
 
 from slr._model import Model
+from slr._model.parametric import at_setting, deferred, holds_parameter
 from slr.cvxpy._affine import AFFINE_RULES, is_constant
 from slr.cvxpy._domains import Domains, Poles
 from slr.cvxpy._infinite import Extended, apply_extended, extended, has_infinity
 from slr.cvxpy._nonlinear import NonlinearRules
+from slr.cvxpy._parameters import Constants, ValueDependentError
 from slr.cvxpy._variables import Variable, constant_value, dense
 
 # How the first argument of a constraint stands to the second, or to 0 if it has only one.
@@ -40,6 +42,8 @@ class Translation:
 
     Without `close` it may lack points on the edge of an atom's domain, and then `is_open`.
     An entry that the problem leaves out may be at a pole, unless the id of its atom is `pinned`.
+    With `keeps_parameters` it serves for other values of them too, after `constants.update()`.
+    Where it cannot, making it or that call raises.
 
     `implicit` has the inequalities that stand for the atoms' domains and for exponential cones.
     `comparisons` has each <=, >= or == constraint, in the model's order, and the sign that turns
@@ -54,11 +58,15 @@ class Translation:
         relax: bool,
         close: bool = False,
         pinned: Collection[int] = (),
+        keeps_parameters: bool = False,
     ) -> None:
         self.model = model = Model(denominators=denominators)
+        self.constants = Constants(model, keeps_parameters)
+        for variable in problem.variables():
+            self.constants.require_plain(*variable.attributes["bounds"] or ())
         self.variables = [Variable(model, variable) for variable in problem.variables()]
         self.comparisons: list[tuple[Any, int]] = []
-        rules = NonlinearRules(model, relax=relax, close=close)
+        self._nonlinear = rules = NonlinearRules(model, relax=relax, close=close)
         self._domains = Domains(problem)
         self._pinned = pinned
         self.poles = Poles()
@@ -72,7 +80,7 @@ class Translation:
         self._zero = free[0].real.ravel()[:0].sum()
 
         with _blaming("the objective"):
-            goal = _finite(self._value(problem.objective.expr)).reshape(())
+            goal = self._call(_finite, self._value(problem.objective.expr)).reshape(())
             optimize = model.maximize if is_maximizing(problem) else model.minimize
             optimize(self._zero + goal)
         # A copy of a constraint has the `id` of its original, even with other arguments.
@@ -103,11 +111,12 @@ class Translation:
         self.comparisons.append((constraint, -sign if kind == "NonNeg" else sign))
 
     def _add_membership(self, kind: str, constraint: Any) -> None:
+        self.constants.require_plain(getattr(constraint, "alpha", None))
         if kind == "ExpCone":  # y exp(x / y) <= z
             x, y, z = constraint.args
             self._restrict(x + cp.rel_entr(y, z) <= 0)
             return
-        sides = [_finite(self._value(argument)) for argument in constraint.args]
+        sides = [self._call(_finite, self._value(argument)) for argument in constraint.args]
         x, *others = (self._zero + side for side in sides)
         if kind == "SOC":
             cones = others[0].T if constraint.axis == 0 else others[0]
@@ -129,7 +138,12 @@ class Translation:
 
     def _comparison(self, constraint: Any, relation: Any) -> tuple[Any, int]:
         """The model's constraint, and -1 if that has the sides exchanged."""
-        sides = [extended(self._value(argument)) for argument in constraint.args]
+        values = [self._value(argument) for argument in constraint.args]
+        comparison, sign = self._call(self._compared, constraint, relation, values)
+        return comparison, at_setting(sign)
+
+    def _compared(self, constraint: Any, relation: Any, values: list[Any]) -> tuple[Any, int]:
+        sides = list(map(extended, values))
         (left, low), (right, high), *_ = *sides, (np.zeros(()), 0.0)
         left, right = (np.broadcast_to(side, constraint.shape) for side in (left, right))
         if is_constant(left) and is_constant(right):
@@ -149,6 +163,24 @@ class Translation:
             right = np.where(is_infinite, 0.0, right)
         return relation(left, right), sign
 
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """With parameters in its arguments, it is made again whenever they change."""
+        if holds_parameter(arguments):
+            return deferred(self._without_effects, function, *arguments)
+        return function(*arguments)
+
+    def _without_effects(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Variables and constraints that a rule adds could not be taken back."""
+        rules = self._nonlinear
+
+        def state() -> tuple[int, ...]:
+            return len(self.model._groups), len(rules.constraints), rules.is_open, rules.is_relaxed
+
+        before, outcome = state(), function(*arguments)
+        if state() != before:
+            raise ValueDependentError
+        return outcome
+
     def _value(self, root: Any) -> Any:
         """An expression of the model, or an array. Shared parts are translated once."""
         stack = [root]
@@ -161,7 +193,7 @@ class Translation:
             elif not node.size:
                 self._read[id(node)] = np.zeros(node.shape)
             elif isinstance(node, cp.Constant | cp.Parameter):
-                self._read[id(node)] = constant_value(node)
+                self._read[id(node)] = self.constants.read(node)
             elif not isinstance(node, cp.atoms.atom.Atom):
                 raise cp.SolverError(f"{type(node).__name__} is not supported by slr")
             elif missing := [part for part in node.args if id(part) not in self._read]:
@@ -174,6 +206,7 @@ class Translation:
         """s f(x / s), where f is read with x / s in place of each of its variables."""
         if atom.f_recession is not None:
             raise cp.SolverError("perspective with a recession function is not supported by slr")
+        self.constants.require_plain(atom)
         outside, scale = (self._read, self._by_id, self.poles), scale.reshape(())
         self._read, self.poles = {}, Poles()  # CVXPY would evaluate those at x
         self._by_id = {v.id: x / scale for v, x in zip(atom.args[1:], variables, strict=True)}
@@ -183,8 +216,9 @@ class Translation:
 
     def _apply(self, atom: Any) -> Any:
         arguments = [self._read[id(part)] for part in atom.args]
-        if all(map(is_constant, arguments)):
-            return constant_value(atom)
+        if all(map(is_constant, at_setting(arguments))):
+            return self.constants.read(atom)
+        self.constants.require_plain(*vars(atom).values())
         kind = _kind(atom, self._rules)
         if kind is None:
             text = textwrap.shorten(str(atom), _MOST_PRINTED_CHARACTERS, placeholder=" ...")
@@ -192,9 +226,9 @@ class Translation:
         for condition in self._domains.of(kind, atom):
             self._restrict(condition)
         rule = functools.partial(self._by_rule, kind, atom)
-        if any(map(has_infinity, arguments)):
-            return apply_extended(kind, atom, rule, arguments)
-        value = rule(*arguments)
+        if any(map(has_infinity, at_setting(arguments))):
+            return self._call(apply_extended, kind, atom, rule, arguments)
+        value = self._call(_of_finite, rule, arguments)
         self.poles.note(kind, atom)
         if id(atom) in self._pinned:
             self._further.append(self.model.variables(value.shape, name="value") == value)
@@ -212,6 +246,12 @@ class Translation:
 def _kind(node: Any, names: Collection[str]) -> str | None:
     """The first of the names among those of its class and the classes that this derives from."""
     return next((c.__name__ for c in type(node).__mro__ if c.__name__ in names), None)
+
+
+def _of_finite(rule: Callable[..., Any], arguments: list[Any]) -> Any:
+    if any(map(has_infinity, arguments)):
+        raise ValueDependentError
+    return rule(*arguments)
 
 
 def _finite(value: Any) -> Any:

@@ -232,13 +232,13 @@ def test_solver_verbose_decides_whether_progress_is_shown(capsys, is_shown):
 
 
 def test_translating_counts_as_time(monkeypatch):
-    translate = slr.cvxpy._solve.Translation
+    translate = slr.cvxpy._kept.Translation
 
     def slowly(*arguments, **keywords):
         time.sleep(0.2)
         return translate(*arguments, **keywords)
 
-    monkeypatch.setattr(slr.cvxpy._solve, "Translation", slowly)
+    monkeypatch.setattr(slr.cvxpy._kept, "Translation", slowly)
     problem = queues()[0]
     with pytest.warns(UserWarning, match="time_limit"):
         problem.solve(method="slr", time_limit=0.2)

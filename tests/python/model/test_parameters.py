@@ -3,6 +3,8 @@
 import copy
 import math
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -286,6 +288,44 @@ def test_a_solve_starts_from_the_last_point():
     m.variable(3, 4)
     _, start, _ = m._prepared(None, None)
     assert start == pytest.approx([1, 2, 3])
+
+
+def test_rewriting_is_left_out_only_while_the_boxes_suffice(monkeypatch):
+    rewritten, calls = slr._model.compiler.rewritten, []
+    monkeypatch.setattr(
+        slr._model.compiler, "rewritten", lambda *given: calls.append(1) or rewritten(*given)
+    )
+    m = slr.Model()
+    w, mean, least = m.variables(3, 0, 1), m.parameter(FIRST), m.parameter(0)
+    m.add(w.sum() == 1, w @ w >= least)
+    m.maximize(mean @ w / np.sqrt(w @ np.diag(FIRST) @ w))
+    assert m.solve().fun == pytest.approx(6**0.5, abs=1e-6)
+    mean.value = 2 * FIRST
+    assert m.solve().fun == pytest.approx(24**0.5, abs=1e-6)
+    assert len(calls) == 1
+    least.value = 2
+    assert m.solve().status == "infeasible"
+    assert len(calls) == 2
+
+
+def test_a_small_model_needs_no_scipy():
+    program = """
+import sys, numpy as np, slr
+m = slr.Model()
+w, held = m.variables(3, 0), m.variables(3, 0, 1, integer=True)
+m.add(w.sum() == 1, w <= held, held.sum() <= 2)
+m.maximize([1, 2, 3] @ w / np.sqrt(w @ (np.eye(3) + 0.1) @ w))
+m.solve().value(w / (1 + w))
+sys.exit("scipy" in sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_small_dense_parts_leave_a_large_model_sparse():
+    m = slr.Model()
+    x = m.variables(30)
+    for whole in np.zeros((500, 1)) + 2 * x, sparse.eye(5000, 30) @ (2 * x), np.hstack([x] * 500):
+        assert whole._form.matrix.size <= whole.size
 
 
 def test_solutions_and_frontiers_use_the_present_values():

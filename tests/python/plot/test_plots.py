@@ -1,5 +1,6 @@
 """The pictures."""
 
+import dataclasses
 import subprocess
 import sys
 
@@ -29,6 +30,15 @@ def test_history_ends_at_the_result(small):
     lines = drawn(result.plot())
     pyplot.close("all")
     assert (lines["value"][-1, 1], lines["bound"][-1, 1]) == (result.fun, result.bound)
+
+
+@pytest.mark.parametrize(("first", "is_clipped"), [(-1e9, True), (0.5, False)])
+def test_a_very_weak_first_bound_does_not_flatten_the_history(small, ax, first, is_clipped):
+    result = slr.Solver(**small).run()
+    history = [slr.Progress(0, 0, 2, bound) for bound in (first, 1, 1.5)]
+    low, high = dataclasses.replace(result, history=history).plot(ax).get_ylim()
+    assert -2 < low < 1 < 2 < high < 3
+    assert (first < low) == is_clipped
 
 
 def test_region_has_its_corners_and_the_optimum(small, ax):

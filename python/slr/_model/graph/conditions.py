@@ -81,7 +81,7 @@ class Conditions(NamedTuple):
         if self.rows.size == 0:
             return np.ones(0, bool)
         rows = self.rows.only(~graph.is_kind(self.rows.columns, "residual"))
-        is_plain = (self.signs == Sign.NONNEGATIVE) & graph.is_plainly_nonnegative(rows)
+        is_plain: Mask = (self.signs == Sign.NONNEGATIVE) & graph.is_plainly_nonnegative(rows)
         if is_plain.all():
             return is_plain
         is_nonnegative, is_positive = graph.signs_of(rows)

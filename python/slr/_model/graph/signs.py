@@ -18,7 +18,7 @@ _TINY, _HUGE = float(np.finfo(np.float64).tiny), float(np.finfo(np.float64).max)
 # LPs cannot follow an exponential beyond the first, and the second stands for no bound.
 _VAST_EXPONENT, _OPEN_EXPONENT = 25.0, 1e9
 _KEEPING_POSITIVE = "sqrt", "power", "product", "quotient", "monomial", "harmonic"
-_NONNEGATIVE = "squares", "monomial", "harmonic", "square_over"
+_NONNEGATIVE: tuple[AtomKind, ...] = "squares", "monomial", "harmonic", "square_over"
 
 
 class SignedGraph(Graph):
