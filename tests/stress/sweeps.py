@@ -114,13 +114,14 @@ def or_error(function, *arguments):
 
 
 def compare(swept, text, values):
-    """Returns the swept model's result, or its error."""
+    """The swept model's result or error, or None if neither model is decided."""
     compiled = or_error(swept.model.solver)
-    anew = or_error(lambda: written(text, values, False).model.solver()._source)
-    if isinstance(compiled, Exception) or isinstance(anew, Exception):
-        assert type(compiled) is type(anew), f"{compiled!r}, but written anew {anew!r}"
+    expected = or_error(lambda: written(text, values, False).model.solver())
+    if isinstance(compiled, Exception) or isinstance(expected, Exception):
+        assert type(compiled) is type(expected), f"{compiled!r}, but written anew {expected!r}"
         return compiled
-    assert contents(compiled._problem) == contents(anew.solver()._problem), "another problem"
+    assert contents(compiled._problem) == contents(expected._problem), "another problem"
+    anew = expected._source
     again, fresh = or_error(solve, swept.model), or_error(solve, anew)
     if isinstance(again, Exception) or isinstance(fresh, Exception):
         # A search may close the gap before it meets the other sign of a denominator.
@@ -131,8 +132,9 @@ def compare(swept, text, values):
     for one, other in (again, fresh), (fresh, again):
         assert sign * one.bound <= sign * other.fun + EPS, f"{other.fun} beats {one.bound}"
     kinds = {str(one.status).replace("not_attained", "optimal") for one in (again, fresh)}
-    assert len({kind for kind in kinds if not kind.endswith("_limit")}) <= 1, kinds
-    return again
+    decided = {kind for kind in kinds if not kind.endswith("_limit")}
+    assert len(decided) <= 1, kinds
+    return again if decided else None
 
 
 def check_sweep(kind, seed):
@@ -154,7 +156,7 @@ def check_sweep(kind, seed):
             result = compare(swept, text, values)
             if isinstance(result, slr.Result) and result.success:
                 earlier.append((result, result.value(swept.goal)))
-            elif isinstance(result, slr.Result):
+            elif isinstance(result, slr.Result) and result.status.endswith("_limit"):
                 outcome = str(result.status)
             if rng.random() < 0.2:
                 swept = pickle.loads(pickle.dumps(swept))
