@@ -372,7 +372,7 @@ def _like(sequence: Any, items: list[Any]) -> Any:
 
 def _has_objects(value: Any) -> bool:
     if isinstance(value, np.ndarray):
-        return value.dtype.kind == "O"
+        return bool(value.dtype.kind == "O")
     if not (hasattr(type(value), "iloc") and is_pandas(value, "Series", "DataFrame")):
         return False
     return any(dtype == np.dtype(object) for dtype in np.atleast_1d(value.dtypes))
@@ -392,7 +392,7 @@ def _outline_of(outcome: Any) -> tuple[Any, ...]:
 
 
 def _are_alike(first: tuple[Any, ...], second: tuple[Any, ...]) -> bool:
+    if first[0] != second[0]:
+        return False
     pairs = zip(first[1:], second[1:], strict=False)
-    return bool(first[0] == second[0]) and all(
-        a is b or (a is not None and a.equals(b)) for a, b in pairs
-    )
+    return all(a is b or (a is not None and a.equals(b)) for a, b in pairs)
