@@ -14,6 +14,8 @@ the argument for each.
 Every number that is read is a double. Doubles are finite decimals, and so are their sums and
 products, which `decimal` computes exactly here. No rule divides, and no computed range is kept, so
 numbers cannot grow from step to step.
+
+The file has three parts: the problem, the rules, and the reading of a proof, where `check` starts.
 """
 
 from __future__ import annotations
@@ -45,7 +47,9 @@ EXACT = decimal.Context(
 )
 NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{1,30})?(e[-+]?[0-9]{1,3})?")
 NAME = re.compile(r"[a-z][a-z0-9_]{0,30}")
+TEXT = re.compile(rb"[ -~\t\r\n]*")  # other bytes, quoted in an error, could redraw a terminal
 LONGEST_LINE = 2**26  # bytes
+MOST_VARIABLES = 10**6  # a sparse matrix can ask for any number in a few bytes
 
 
 class Verified(NamedTuple):
@@ -57,6 +61,10 @@ class Verified(NamedTuple):
     """The objective at the proof's point, or None if it has no point."""
     violation: Fraction | None
     """The most by which that point misses a row, a bound or an integer."""
+
+    def __repr__(self) -> str:
+        # A value may have more digits than Python agrees to print.
+        return "Verified(bound={}, value={}, violation={})".format(*map(rounded, self))
 
 
 def require(condition: object, failure: str) -> None:
@@ -75,73 +83,80 @@ class Problem:
         | {"integrality", "sense", "denominators", "format_version"}
     )
 
-    def __init__(self, keywords: Any) -> None:
-        require(isinstance(keywords, dict), "the problem must be a JSON object")
-        data = {key: value for key, value in keywords.items() if value is not None}
+    def __init__(self, data: Any) -> None:
+        require(isinstance(data, dict), "expected a JSON object")
         require(data.keys() <= self.KEYS, f"unknown keys: {sorted(data.keys() - self.KEYS)}")
-        require(data.keys() >= {"C", "d", "E", "f"}, "the problem needs C, d, E and f")
-        require(data.get("format_version", 1) == 1, "format_version must be 1")
-        self.maximise = is_second(data, "sense", "min", "max")
-        self.positive = is_second(data, "denominators", "nonzero", "positive")
-        p, n = shape(data, "C")
+        require(data.keys() >= {"C", "d", "E", "f"}, "expected C, d, E and f")
+        choice(data, "format_version", 1)
+        self.maximise = choice(data, "sense", "min", "max") == "max"
+        self.positive = choice(data, "denominators", "nonzero", "positive") == "positive"
+        p, n = shape("C", data["C"])
+        require(shape("E", data["E"]) == (p, n), "E must have the shape of C")
+        require(n <= MOST_VARIABLES, "there are too many variables")
+
         self.x = [f"x{j}" for j in range(n)]
-        self.ratios = {f"r{i}": (f"n{i}", f"d{i}") for i in range(p)}
         self.definitions: dict[str, Form] = {}
         self.ranges: dict[str, Range] = {"one": (ONE, ONE)}
         self.ranges |= zip(self.x, bounds(data.get("bounds", [None, None]), n), strict=True)
-        self.ranges |= dict.fromkeys(self.ratios, (-INF, INF))
-        flags = vector(data, "integrality", n, default=0)
+        flags = vector("integrality", data.get("integrality", [0] * n), n)
         require(set(flags) <= {ZERO, ONE}, "integrality must hold 0 and 1")
-        self.integers = {"one"} | {x for x, flag in zip(self.x, flags, strict=True) if flag}
+        self.whole = {"one"} | {x for x, flag in zip(self.x, flags, strict=True) if flag}
 
         for i, (row, side) in enumerate(self.rows(data, "A", "b")):
             self.define(f"a{i}", row, (-INF, side))
         for i, (row, side) in enumerate(self.rows(data, "A_eq", "b_eq")):
             self.define(f"e{i}", row, (side, side))
         self.constrained = [*self.x, *self.definitions]
+
         for i, (row, constant) in enumerate(self.rows(data, "C", "d")):
             self.define(f"n{i}", row | {"one": constant})
-        require(shape(data, "E") == (p, n), "E must have the shape of C")
         for i, (row, constant) in enumerate(self.rows(data, "E", "f")):
             self.define(f"d{i}", row | {"one": constant}, (ZERO if self.positive else -INF, INF))
-        costs = vector(data, "linear", n, default=0) + vector(data, "weights", p, default=1)
-        self.define("z", dict(zip([*self.x, *self.ratios], costs, strict=True)))
+        self.ratios = {f"r{i}": (f"n{i}", f"d{i}") for i in range(p)}
+        self.ranges |= dict.fromkeys(self.ratios, (-INF, INF))
+        linear = vector("linear", data.get("linear", [0] * n), n)
+        weights = vector("weights", data.get("weights", [1] * p), p)
+        self.define("z", dict(zip([*self.x, *self.ratios], linear + weights, strict=True)))
 
-    def rows(self, data: Any, left: str, right: str) -> Iterator[tuple[Form, Decimal]]:
-        if left not in data and right not in data:
-            return iter(())
-        count, n = shape(data, left)
-        require(n == len(self.x), f"{left} must have {len(self.x)} columns")
+    def rows(self, data: Any, left: str, right: str) -> list[tuple[Form, Decimal]]:
+        """Each row of the matrix `left`, with its number in the vector `right`."""
+        require((left in data) == (right in data), f"expected both {left} and {right}, or neither")
+        if left not in data:
+            return []
         matrix = data[left]
+        count, n = shape(left, matrix)
+        require(n == len(self.x), f"{left} must have {len(self.x)} columns")
+        sides = vector(right, data[right], count)
         if isinstance(matrix, list):
-            forms = [dict(zip(self.x, map(exact, row), strict=True)) for row in matrix]
+            forms = [dict(zip(self.x, vector(left, row, n), strict=True)) for row in matrix]
         else:
-            forms = [{} for _ in range(count)]
+            forms = [{} for _ in sides]
             for i, j, entry in zip(matrix["row"], matrix["col"], matrix["data"], strict=True):
+                require(type(i) is type(j) is int, f"the indices of {left} must be integers")
                 require(0 <= i < count and 0 <= j < n, f"{left} has no entry {i}, {j}")
                 require(self.x[j] not in forms[i], f"{left} repeats the entry {i}, {j}")
                 forms[i][self.x[j]] = exact(entry)
-        return zip(forms, vector(data, right, count), strict=True)
+        return list(zip(forms, sides, strict=True))
 
     def define(self, name: str, form: Form, known: Range = (-INF, INF)) -> None:
         require(NAME.fullmatch(name) and name not in self.ranges, f"{name} is not a new name")
         self.definitions[name] = form = {v: c for v, c in form.items() if c}
         self.ranges[name] = known
-        if all(v in self.integers and c == math.floor(c) for v, c in form.items()):
-            self.integers.add(name)
+        if all(v in self.whole and c == math.floor(c) for v, c in form.items()):
+            self.whole.add(name)
 
     def evaluate(self, point: Form) -> tuple[Fraction, Fraction]:
-        """The objective and the largest violation at a point, given by its nonzeros."""
+        """The objective and the largest violation at a point, before any step is taken."""
         require(point.keys() <= set(self.x), "a point gives values to x only")
-        values = dict.fromkeys(self.x, ZERO) | point | {"one": ONE}
+        values = dict.fromkeys([*self.x, *self.ratios], ZERO) | point | {"one": ONE}
         for name, form in self.definitions.items():
-            values[name] = sum((c * values[v] for v, c in form.items() if values.get(v)), ZERO)
-        objective = Fraction(values["z"])  # so far without the ratios
+            values[name] = sum((c * values[v] for v, c in form.items()), ZERO)
+        objective = Fraction(values["z"])  # so far with each ratio as 0
         for ratio, (n, d) in self.ratios.items():
             require(values[d] > 0 if self.positive else values[d], f"{d} is {values[d]:.3g} there")
             weight = self.definitions["z"].get(ratio, ZERO)
             objective += Fraction(weight * values[n]) / Fraction(values[d])
-        misses = [abs(values[x] - round(values[x])) for x in self.x if x in self.integers]
+        misses = [abs(values[x] - round(values[x])) for x in self.x if x in self.whole]
         for name in self.constrained:
             low, high = self.ranges[name]
             misses += [low - values[name], values[name] - high]
@@ -149,32 +164,39 @@ class Problem:
 
 
 def exact(number: Any) -> Decimal:
-    require(isinstance(number, int | float) and math.isfinite(number), "expected a finite number")
+    require(type(number) in (int, float) and math.isfinite(number), "expected a finite number")
     return Decimal(float(number))
 
 
-def is_second(data: Any, key: str, first: str, second: str) -> bool:
-    require(data.get(key, first) in (first, second), f'{key} must be "{first}" or "{second}"')
-    return bool(data.get(key) == second)
+def choice(data: Any, key: str, *options: object) -> Any:
+    """One of the options. The first is the default."""
+    given = data.get(key, options[0])
+    require(given in options, f"{key} must be {' or '.join(map(json.dumps, options))}")
+    return given
 
 
-def shape(data: Any, key: str) -> tuple[int, int]:
-    matrix = data[key]
-    rows, columns = (len(matrix), len(matrix[0])) if isinstance(matrix, list) else matrix["shape"]
-    require(0 < rows < 2**24 and 0 < columns < 2**24, f"{key} is empty or too large")
+def shape(key: str, matrix: Any) -> tuple[int, int]:
+    """A matrix is a list of rows, or else is sparse and lists its entries."""
+    if isinstance(matrix, list):
+        require(matrix and isinstance(matrix[0], list), f"{key} must be a list of rows")
+        rows, columns = len(matrix), len(matrix[0])
+    else:
+        parts = {k: type(v) for k, v in matrix.items()} if isinstance(matrix, dict) else {}
+        expected = dict.fromkeys(["shape", "row", "col", "data"], list)
+        require(parts == expected, f"{key} must have rows, or the lists {', '.join(expected)}")
+        rows, columns = matrix["shape"]
+    require(all(type(k) is int and k > 0 for k in (rows, columns)), f"{key} has no proper shape")
     return rows, columns
 
 
-def vector(data: Any, key: str, size: int, default: int | None = None) -> list[Decimal]:
-    """A list, or one number for all."""
-    given = data.get(key, default)
-    numbers = given if isinstance(given, list) else [given] * size
-    require(given is not None and len(numbers) == size, f"{key} must have {size} numbers")
-    return [exact(number) for number in numbers]
+def vector(key: str, given: Any, size: int) -> list[Decimal]:
+    require(isinstance(given, list) and len(given) == size, f"{key} needs a list of {size}")
+    return [exact(number) for number in given]
 
 
 def bounds(given: Any, size: int) -> list[Range]:
     """A pair for each variable, or one for all. A missing end is null."""
+    require(isinstance(given, list) and given, "bounds must be a list")
     pairs = given if isinstance(given[0], list) else [given] * size
     require(len(pairs) == size, f"bounds must have {size} pairs")
     return [
@@ -192,7 +214,7 @@ class Identity:
     def __init__(self, terms: Form, ranges: dict[str, Range]) -> None:
         self.terms = terms
         self.lows = {v: c * ranges[v][0 if c > 0 else 1] for v, c in terms.items() if c}
-        self.open = {v for v, low in self.lows.items() if low == -INF}
+        self.open = {v for v, low in self.lows.items() if low == -INF}  # these have no least value
         self.least = sum((low for low in self.lows.values() if low != -INF), ZERO)
 
     def least_without(self, name: str) -> Decimal:
@@ -204,11 +226,11 @@ class Identity:
 class Case:
     """One side of a split, with what must be undone at its end."""
 
-    was_empty: bool
+    was_empty: bool  # whether the case around it is
     second: tuple[str, Range] | None = None  # the other side's assumption, if that is yet to come
     first: dict[str, Range] | None = None  # what the other side has shown; None if it was empty
-    earlier: dict[str, Range] = field(default_factory=dict)
-    names: list[str] = field(default_factory=list)
+    earlier: dict[str, Range] = field(default_factory=dict)  # of what it narrowed, the old ranges
+    names: list[str] = field(default_factory=list)  # what it defined
 
 
 class Checker:
@@ -218,8 +240,9 @@ class Checker:
         self.problem = problem
         self.ranges = problem.ranges
         self.steps = steps
-        self.cases = [Case(was_empty=False)]
-        self.identity = Identity({}, {})
+        self.cases = [Case(was_empty=False)]  # the whole problem, and then the open cases
+        self.identity = Identity({}, {})  # the latest sum
+        # Whether the innermost case is known to have no feasible point.
         self.empty = any(low > high for low, high in self.ranges.values())
 
     def run(self) -> None:
@@ -289,8 +312,8 @@ class Checker:
         c = self.identity.terms.get(name, ZERO)
         require(sign * c > 0 and self.identity.open <= {name}, "the sum gives no such bound")
         rest = self.identity.least_without(name)
-        if name in self.problem.integers:
-            beyond = sign * (math.floor(sign * limit) + 1)
+        if name in self.problem.whole:
+            beyond = sign * (math.floor(sign * limit) + 1)  # the first integer that is cut off
             require(c * beyond + rest > 0, "the sum gives a weaker bound")
         else:
             require(c * limit + rest >= 0, "the sum gives a weaker bound")
@@ -299,9 +322,10 @@ class Checker:
     def box(self, size: Decimal) -> None:
         """Gives x the bounds that it lacks, at this size. Reads sums until each is covered.
 
-        Let t be the farthest that any x goes on a side where it has no bound. An open term c * v
-        is at least -|c| t. If that x has the coefficient c on that side, and |c| is more than the
-        total of the other open ones, then the sum bounds t.
+        A side is (v, 1) for upper or (v, -1) for lower. At a point, let t be the farthest that
+        any x goes on a side where it has no bound. Each open term c * v is at least -|c| t, and the
+        x that goes farthest has the term |c| t if its c has the sign of that side. So the sum
+        gives  margin * t + the other least values <= 0,  and with a positive margin it bounds t.
         """
         x = set(self.problem.x)
         missing = {(v, s) for v in x for s in (-1, 1) if self.ranges[v][s > 0].is_infinite()}
@@ -312,10 +336,10 @@ class Checker:
             self.add_up(multiples)
             identity = self.identity
             require(identity.open <= x, "a variable other than x lacks a bound")
-            weight = sum(abs(identity.terms[v]) for v in identity.open)
-            for v in identity.lows:
-                c = identity.terms[v]
-                margin = abs(c) - (weight - abs(c) if v in identity.open else weight)
+            all_open = sum(abs(identity.terms[v]) for v in identity.open)
+            for v, c in identity.terms.items():
+                other_open = all_open - abs(c) if v in identity.open else all_open
+                margin = abs(c) - other_open
                 if margin > 0 and margin * size + identity.least_without(v) >= 0:
                     uncovered.discard((v, 1 if c > 0 else -1))
         for v, s in missing:
@@ -332,7 +356,7 @@ class Checker:
         self.define(name, {n: sign, d: -sign * a, r: -sign * b, "one": sign * a * b}, (ZERO, INF))
 
     def secant(self, name: str, r: str, s: str, a: Decimal, b: Decimal, u: Decimal) -> None:
-        """s / |d| >= 2 u sqrt(s) - u^2 |d|, and (a + b) sqrt(s) >= s + a b."""
+        """Joins s / |d| >= 2 u sqrt(s) - u^2 |d| and (a + b) sqrt(s) >= s + a b, without a root."""
         n, d = self.problem.ratios[r]
         form = self.problem.definitions[s]
         require(form.keys() <= {n, d}, f"{s} must be defined by {n} and {d}")
@@ -345,7 +369,7 @@ class Checker:
         self.define(name, cut, (ZERO, INF))
 
     def split(self, name: str, limit: Decimal) -> None:
-        start = Decimal(math.floor(limit) + 1) if name in self.problem.integers else limit
+        start = Decimal(math.floor(limit) + 1) if name in self.problem.whole else limit
         self.cases.append(Case(self.empty, second=(name, (start, INF))))
         self.narrow(name, (-INF, limit))
 
@@ -356,7 +380,7 @@ class Checker:
         self.ranges.update(case.earlier)
         for name in case.names:
             del self.ranges[name], self.problem.definitions[name]
-            self.problem.integers.discard(name)
+            self.problem.whole.discard(name)
         self.identity = Identity({}, {})
         empty, self.empty = self.empty, case.was_empty
         return None if empty else shown
@@ -372,14 +396,18 @@ class Checker:
     def join_cases(self) -> None:
         """What holds in both cases holds."""
         require(len(self.cases) > 1 and not self.cases[-1].second, "no second case is open")
-        both = [shown for shown in (self.cases[-1].first, self.leave_case()) if shown is not None]
-        self.empty |= not both
-        for v in set.intersection(*map(set, both)) if both else ():
-            self.narrow(v, (min(case[v][0] for case in both), max(case[v][1] for case in both)))
+        first = self.cases[-1].first
+        second = self.leave_case()
+        left = [shown for shown in (first, second) if shown is not None]
+        if not left:
+            self.empty = True
+            return
+        for v in left[0].keys() & left[-1].keys():
+            self.narrow(v, (min(case[v][0] for case in left), max(case[v][1] for case in left)))
 
 
 def number(word: str) -> Decimal:
-    require(NUMBER.fullmatch(word), f"{word[:40]} is not a number, or is too long")
+    require(NUMBER.fullmatch(word), f"expected a number, not {word}")
     return exact(float(word))
 
 
@@ -399,7 +427,8 @@ class Steps(Iterator[list[str]]):
             self.count += 1
             self.place = f"line {self.count}"
             require(len(line) < LONGEST_LINE, "the line is too long")
-            words: list[str] = line.partition(b"#")[0].decode("ascii").split()
+            require(TEXT.fullmatch(line), "the line is not printable ASCII")
+            words: list[str] = line.partition(b"#")[0].decode().split()
             if words:
                 self.place += f", {' '.join(words[:10])[:100]!r}"
                 return words
@@ -429,13 +458,13 @@ def check_steps(problem: Problem, steps: Steps) -> Verified:
     return Verified(Fraction(claim) if claim.is_finite() else float(claim), value, violation)
 
 
-def check(keywords: Any, path: str | os.PathLike[str]) -> Verified:
+def check(data: Any, path: str | os.PathLike[str]) -> Verified:
     """Raises ValueError, with the step, unless the proof holds for the problem."""
     with decimal.localcontext(EXACT), open(path, "rb") as file:  # noqa: PTH123
         try:
-            problem = Problem(keywords)
-        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            raise ValueError(f"the problem is not as slr saves one: {error!r}") from None
+            problem = Problem(data)
+        except (OverflowError, TypeError, ValueError) as error:
+            raise ValueError(f"the problem is not as slr saves one: {error}") from None
         steps = Steps(file)
         try:
             return check_steps(problem, steps)
@@ -443,19 +472,20 @@ def check(keywords: Any, path: str | os.PathLike[str]) -> Verified:
             reason = f"{error} is not a variable of the right kind"
         except (ValueError, EOFError, gzip.BadGzipFile, zlib.error) as error:
             reason = str(error)
-    raise ValueError(f"the proof fails at {steps.place}: {reason}")
+    raise ValueError(f"the proof fails at {steps.place}: {reason[:200]}")
+
+
+def rounded(figure: Fraction | float | None) -> str:
+    """To 17 digits, which tell any two doubles apart."""
+    if not isinstance(figure, Fraction):
+        return str(figure)
+    return f"{decimal.Context(prec=17, traps=[]).divide(figure.numerator, figure.denominator):g}"
 
 
 def report(verified: Verified) -> str:
-    """The figures for a reader, to 17 digits."""
-    lines = ["The proof holds."]
-    with decimal.localcontext(decimal.Context(prec=17)):
-        for name, figure in verified._asdict().items():
-            if isinstance(figure, Fraction):
-                lines.append(f"{name:10} {Decimal(figure.numerator) / figure.denominator:g}")
-            elif figure is not None:
-                lines.append(f"{name:10} {figure}")
-    return "\n".join(lines)
+    figures = verified._asdict().items()
+    lines = [f"{name:10} {rounded(figure)}" for name, figure in figures if figure is not None]
+    return "\n".join(["The proof holds.", *lines])
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -469,8 +499,8 @@ def main(arguments: list[str]) -> str | None:
         return "usage: python checker.py PROBLEM.json PROOF"
     try:
         with open(arguments[0], "rb") as file:  # noqa: PTH123
-            keywords = json.load(file, object_pairs_hook=without_repeats)
-        print(report(check(keywords, arguments[1])))
+            data = json.load(file, object_pairs_hook=without_repeats)
+        print(report(check(data, arguments[1])))
     except (OSError, RecursionError, ValueError) as error:
         return str(error)
     return None

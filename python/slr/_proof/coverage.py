@@ -9,6 +9,7 @@ from slr._arguments.arrays import as_matrix, is_sparse
 from slr._errors import Names
 from slr._files import json_file, keywords
 from slr._problem import Problem
+from slr._proof import checker
 
 
 def not_covered(cause: str) -> ValueError:
@@ -27,6 +28,8 @@ def as_covered(problem: Problem, names: Names) -> Problem:
         raise not_covered("this problem has a ratio in a constraint")
     if stated.aggregate != "sum":
         raise not_covered(f"this problem's objective is the {stated.aggregate} of its ratios")
+    if stated.lower.size > checker.MOST_VARIABLES:
+        raise ValueError(f"a certificate covers at most {checker.MOST_VARIABLES:,} variables")
     ratios = keywords.with_constant_as_ratio(stated.objective)
     if ratios is not stated.objective:
         ratios = dataclasses.replace(ratios, C=as_matrix("C", ratios.C), E=as_matrix("E", ratios.E))
