@@ -209,7 +209,7 @@ class _Search:
     def _stand_in(self, task: Task) -> None:
         if not self.counts["local_tasks"]:
             message = "the executor has gone silent; searching locally until it answers"
-            warnings.warn(message, RuntimeWarning, stacklevel=6)
+            warnings.warn(message, RuntimeWarning, stacklevel=7)
         self.counts["local_tasks"] += 1
         task.future.cancel()
         task.answer = outcome = self.solve(task.options, lambda *_: self._must_stop())
@@ -224,7 +224,7 @@ class _Search:
             self.history.append(self._progress())
         if self.losses >= 2 * self._width():
             message = f"the executor finishes no task ({self.failure}); searching on locally"
-            warnings.warn(message, RuntimeWarning, stacklevel=5)
+            warnings.warn(message, RuntimeWarning, stacklevel=6)
             self.must_finish_locally = True
 
     def _merge(self, task: Task) -> None:
