@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,6 +37,14 @@ def is_pandas(value: Any, *kinds: str) -> bool:
 def axes_of(value: Any) -> Axes:
     is_labelled = isinstance(value, HasLabels) or is_pandas(value, "Series", "DataFrame")
     return tuple(value.axes) if is_labelled else ()
+
+
+def nested_axes(value: Any) -> Axes:
+    """Likewise, and for a list of labelled arrays those of the array that it stands for."""
+    if not isinstance(value, list | tuple):
+        return axes_of(value)
+    inner = broadcast_axes([(), *(nested_axes(v) for v in value if type(v) not in (int, float))])
+    return (None, *inner) if inner else ()
 
 
 def has_labels(axes: Axes) -> bool:
@@ -73,7 +81,28 @@ def require_unique(labels: Any, subject: str) -> None:
 
 def same_labels(first: Any, second: Any) -> bool:
     """In any order."""
-    return len(first) == len(second) and set(first) == set(second)
+    return len(first) == len(second) and set(_keys(first)) == set(_keys(second))
+
+
+def fingerprint(labels: Any) -> int:
+    """A hash of the labels that does not depend on their order."""
+    is_dates = is_pandas(labels, "DatetimeIndex")  # whose entries are slow to make
+    return hash(frozenset(labels.values.astype("M8[s]").tolist() if is_dates else _keys(labels)))
+
+
+def are_reordered(first: Any, second: Any) -> bool:
+    return not first.equals(second) and same_labels(first, second)
+
+
+def require_one_order(operands: Sequence[Any], subject: str) -> None:
+    """For operands that are about to be read by position."""
+    seen: dict[int, Any] = {}
+    for labels in {id(axis): axis for axis in _all_axes(operands)}.values():
+        if are_reordered(seen.setdefault(fingerprint(labels), labels), labels):
+            raise ValueError(
+                f"{subject} matches by position, but its operands have the same labels in two "
+                "orders. Put them in one order with .loc, or pass .values"
+            )
 
 
 def order_for(target: Any, labels: Any, subject: str) -> Any:
@@ -83,8 +112,8 @@ def order_for(target: Any, labels: Any, subject: str) -> Any:
     require_unique(labels, subject)
     require_unique(target, f"what {subject} is matched with")
     # Index.get_indexer would also match a number with an interval, and a text with a date.
-    places = {label: k for k, label in enumerate(labels)}
-    order = np.array([places.get(label, -1) for label in target], np.int64)
+    places = {label: k for k, label in enumerate(_keys(labels))}
+    order = np.array([places.get(label, -1) for label in _keys(target)], np.int64)
     missing, extra = target[order < 0], labels.delete(order[order >= 0])
     faults = [f"lacks the labels {_listed(missing)}"] if len(missing) else []
     faults += [f"has the extra labels {_listed(extra)}"] if len(extra) else []
@@ -98,7 +127,9 @@ def order_for(target: Any, labels: Any, subject: str) -> Any:
 
 def conformed(value: Any, axes: Axes, subject: str) -> Any:
     """Its bare entries in the order of these labels. The last axes meet, as in broadcasting."""
-    own, entries = axes_of(value), bare(value)
+    own, entries = nested_axes(value), bare(value)
+    if own and isinstance(value, list | tuple):
+        return [conformed(item, broadcast_axes([axes, own]), subject) for item in value]
     for k in range(-min(len(own), len(axes)), 0):
         if own[k] is not None and axes[k] is not None:
             order = order_for(axes[k], own[k], subject)
@@ -124,8 +155,35 @@ def stacked(parts: Sequence[Any], all_axes: Sequence[Axes]) -> Any:
         if all(axis.is_unique and same_labels(axis, first[0]) for (axis,) in all_axes):
             return to_pandas(np.stack([conformed(s, first, "") for s in series]), (None, *first))
         return pandas().concat(series)
-    is_alike = len({part.shape for part in parts}) == 1
-    return np.stack(parts) if is_alike else np.concatenate([part.ravel() for part in parts])
+    if len({part.shape for part in parts}) > 1:
+        return np.concatenate([part.ravel() for part in parts])
+    return np.stack([_turned(*pair, first) for pair in zip(parts, all_axes, strict=True)])
+
+
+def _turned(array: Any, axes: Axes, target: Axes) -> Any:
+    """In the target's order, along each axis that has the same labels."""
+    for k, (own, other) in enumerate(zip(axes, target, strict=False)):
+        if own is not None and other is not None and own.is_unique and are_reordered(own, other):
+            array = np.take(array, order_for(other, own, ""), k)
+    return array
+
+
+def _keys(labels: Any) -> Iterable[Any]:
+    """The labels, with None for a missing one, since NaN does not equal itself."""
+    if is_pandas(labels, "MultiIndex"):
+        return zip(*(_keys(labels.get_level_values(k)) for k in range(labels.nlevels)), strict=True)
+    keys: list[Any] = labels.tolist()
+    for k in np.flatnonzero(labels.isna()):
+        keys[k] = None
+    return keys
+
+
+def _all_axes(values: Sequence[Any]) -> Iterator[Any]:
+    for value in values:
+        if isinstance(value, list | tuple):
+            yield from _all_axes(value)
+        else:
+            yield from (axis for axis in axes_of(value) if axis is not None)
 
 
 def _listed(labels: Any) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from slr._arguments.arrays import Array, as_limits
-from slr._model.axes import Axes, conformed, has_labels, is_pandas, require_unique
+from slr._model.axes import Axes, conformed, has_labels, is_pandas, pandas, require_unique
 from slr._model.callers import warn
 from slr._problem import Vector
 
@@ -28,6 +28,12 @@ def as_shape(shape: Any) -> tuple[tuple[int, ...], Axes]:
         raise ValueError(f"shape must not be negative, but is {shape}")
     if not has_labels(axes):
         return tuple(map(int, lengths)), ()
+    # Without it, pandas does not leave `series <= x` and the other operators to x.
+    if not hasattr(pandas().Series, "__pandas_priority__"):
+        raise ImportError(
+            f"labelled variables need pandas 2.1 or later, not {pandas().__version__}: upgrade it, "
+            "or give a shape in place of the index"
+        )
     if len(axes) > 2:
         raise ValueError(
             f"labelled variables have one axis or two, not {len(axes)}: use a MultiIndex"

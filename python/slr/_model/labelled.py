@@ -13,7 +13,17 @@ import numpy as np
 
 from slr._model import labelled_calls as calls
 from slr._model import selection
-from slr._model.axes import Axes, HasLabels, axes_of, conformed, has_labels, is_pandas, to_pandas
+from slr._model.axes import (
+    Axes,
+    HasLabels,
+    axes_of,
+    conformed,
+    has_labels,
+    is_pandas,
+    label_text,
+    nested_axes,
+    to_pandas,
+)
 from slr._model.callers import (
     is_called_by_pandas,
     library_function,
@@ -62,6 +72,12 @@ def _reduction(name: str) -> Callable[..., Any]:
         return labelled(*calls.reduced(self, reduce, axis, keepdims))
 
     return method
+
+
+def _moving(name: str) -> Callable[..., Any]:
+    return lambda self, *args, **options: labelled(
+        *calls.moved(self, operator.methodcaller(name, *args, **options))
+    )
 
 
 def _without_labels(name: str) -> Callable[..., Any]:
@@ -139,12 +155,14 @@ class LabelledExpression(Comparable, HasLabels):
         self._refuse_pandas()
         return (labelled(row, self.axes[1:]) for row in self.values)
 
-    def groupby(self, by: Any = None, level: Any = None) -> _Groups:
+    def groupby(self, by: Any = None, level: Any = None, *, dropna: bool = True) -> _Groups:
         """The rows in groups, as in pandas, to take the `sum()` or the `mean()` of each."""
-        if is_pandas(by, "Series"):
-            by = conformed(by, self.axes[:1], "by")
+        for key in by if isinstance(by, list) else [by]:
+            conformed(key, self.axes[:1], "by")  # pandas would pass over a missing label
         rows = selection.table_of_positions(self.shape[:1], self.axes[:1])
-        return _Groups(self, rows.groupby(by, level=level, observed=True, dropna=False))
+        if self.index is None and is_pandas(by, "Series"):
+            by = by.set_axis(rows.index)
+        return _Groups(self, rows.groupby(by, level=level, observed=True, dropna=dropna).agg(list))
 
     # Arithmetic. The other operators are set below.
 
@@ -156,6 +174,7 @@ class LabelledExpression(Comparable, HasLabels):
     real = property(_entrywise(operator.attrgetter("real")), doc="The real part of each entry.")
     imag = property(_entrywise(operator.attrgetter("imag")), doc="Each imaginary part.")
     abs = __abs__ = _entrywise(operator.abs)
+    tolist = _without_labels("tolist")
 
     @property
     def T(self) -> Any:
@@ -243,8 +262,8 @@ for _name in _ARITHMETIC:
         setattr(LabelledExpression, _method, deferring(_operator))
 for _name in ["len", "setitem", "bool", "float", "lt", "gt", "ne", "round"]:
     setattr(LabelledExpression, f"__{_name}__", _without_labels(f"__{_name}__"))
-for _name in "reshape", "ravel", "flatten", "tolist":
-    setattr(LabelledExpression, _name, _without_labels(_name))
+for _name in "reshape", "ravel", "flatten":
+    setattr(LabelledExpression, _name, _moving(_name))
 for _name, _borrowed in borrowed_methods().items():
     if not hasattr(LabelledExpression, _name):
         setattr(LabelledExpression, _name, _borrowed)
@@ -257,6 +276,11 @@ class _Indexer:
 
     def __getitem__(self, key: Any) -> Any:
         whole = self.whole
+        if any(map(callable, key if isinstance(key, tuple) else (key,))):
+            raise TypeError(
+                f".{self.kind} cannot take a function, as {whole._quoted} has no numbers to test: "
+                "pass labels, positions or a mask"
+            )
         selected = getattr(whole._positions(), self.kind)[key]
         return whole._selected(*selection.from_table(selected, whole.shape))
 
@@ -264,24 +288,35 @@ class _Indexer:
 @dataclasses.dataclass(frozen=True)
 class _Groups:
     whole: LabelledExpression
-    rows: Any  # pandas' grouping of their positions
+    rows: Any  # a Series with the positions of each group's rows
 
     def sum(self) -> Any:
         """The sum of each group."""
-        return self._weighted(np.ones(len(self.whole.values)))
+        return self._weighted(lambda size: 1.0)
 
     def mean(self) -> Any:
         """The mean of each group."""
-        return self._weighted(1 / self.rows.transform("size").to_numpy())
+        for label, members in self.rows.items():
+            if not members:
+                raise ValueError(f"the group {label_text(label)} is empty, so it has no mean")
+        return self._weighted(lambda size: 1 / size)
 
-    def _weighted(self, weights: Any) -> Any:
-        labels, count = self.rows.size().index, len(weights)
-        places = self.rows.ngroup().to_numpy(), np.arange(count)
-        adder = csr_array((weights, places), shape=(len(labels), count))
-        return labelled(adder @ self.whole.values, (labels, *self.whole.axes[1:]))
+    def _weighted(self, weight: Callable[[int], float]) -> Any:
+        weights = [weight(len(members)) for members in self.rows for _ in members]
+        columns = [row for members in self.rows for row in members]
+        starts = np.cumsum([0, *map(len, self.rows)])
+        adder = csr_array(
+            (weights, columns, starts), shape=(len(self.rows), len(self.whole.values))
+        )
+        return labelled(adder @ self.whole.values, (self.rows.index, *self.whole.axes[1:]))
 
 
 # Where an expression without labels meets them
+
+
+def _may_have_labels(x: Operand, value: Any) -> bool:
+    """A quick test of another operand of `x`."""
+    return hasattr(value, "iloc") or (isinstance(value, list | tuple) and x._scope.has_labels)
 
 
 def labelled_twin(x: Operand, operands: Sequence[Any], function: Any = None) -> Any:
@@ -290,7 +325,7 @@ def labelled_twin(x: Operand, operands: Sequence[Any], function: Any = None) -> 
     They count if an operand is a labelled expression, or is from pandas and the model has labelled
     variables. `function` is NumPy's name for the operation, if it is not entry by entry.
     """
-    others = [value for value in operands if axes_of(value)]
+    others = [value for value in operands if _may_have_labels(x, value) and nested_axes(value)]
     if others and (x._scope.has_labels or any(isinstance(v, HasLabels) for v in others)):
         return LabelledExpression(x, (None,) * x.ndim)
     for other in others:
@@ -307,7 +342,7 @@ def or_labelled(method: _Method) -> _Method:
 
     @functools.wraps(method)
     def checking(self: Operand, *operands: Any) -> Any:
-        if hasattr(other := operands[-1], "iloc"):
+        if _may_have_labels(self, other := operands[-1]):
             pair = (other, self) if name == "__rmatmul__" else (self, other)
             twin = labelled_twin(self, pair, np.matmul if "matmul" in name else None)
             if twin is not None:
@@ -326,7 +361,7 @@ def numpy_or_labelled(method: _Method) -> _Method:
         operands = args if is_ufunc else (*args[0], *args[1].values())
         if not is_ufunc and LabelledExpression in kind:
             return NotImplemented
-        if any(hasattr(value, "iloc") for value in operands):
+        if any(_may_have_labels(self, value) for value in operands):
             is_entrywise = is_ufunc and kind == "__call__" and function is not np.matmul
             twin = labelled_twin(self, operands, None if is_entrywise else function)
             if twin is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from slr._model.axes import Axes, axes_of
+from slr._model.axes import Axes, are_reordered, axes_of, fingerprint, same_labels
 from slr._model.callers import pandas_product, warn
 from slr._model.form import BLOCK, Form
 from slr._model.indices import Indices
@@ -24,7 +24,7 @@ def note_entrywise(x: Any, axes: Axes) -> None:
             _note(x, k, axes[k])
         elif axes[k] is not None and not x._scope.has_labels:
             # The outcome has these labels' order, and may yet meet labelled variables.
-            x._scope.orders.setdefault((None, frozenset(axes[k])), axes[k])
+            x._scope.orders.setdefault((None, fingerprint(axes[k])), axes[k])
 
 
 def note_product(x: Any, axes: Axes, is_left: bool) -> None:
@@ -32,7 +32,7 @@ def note_product(x: Any, axes: Axes, is_left: bool) -> None:
     if axes and x.ndim:
         # A square table is likely to meet x on its other side too, as in x @ cov @ x.
         is_square = len(axes) == 2 and x.ndim == 1 and all(axis is not None for axis in axes)
-        is_square = is_square and set(axes[0]) == set(axes[1])
+        is_square = is_square and same_labels(*axes)
         for labels in axes if is_square else [axes[0 if is_left else -1]]:
             if labels is not None:
                 _note(x, -1 if is_left else -min(x.ndim, 2), labels)
@@ -47,11 +47,11 @@ def note_conversion(x: Any) -> None:
 def _note(x: Any, axis: int, labels: Any) -> None:
     if len(labels) != x.shape[axis] or not labels.is_unique:
         return
-    orders, members = x._scope.orders, frozenset(labels)
+    orders = x._scope.orders
     if (variables := _sole_variables(x.real._total())) is not None:
-        key = np.moveaxis(variables.reshape(x.shape), axis, 0).tobytes(), members
+        key = np.moveaxis(variables.reshape(x.shape), axis, 0).tobytes(), fingerprint(labels)
         first = orders.setdefault(key, labels)
-        if first is not None and not first.equals(labels):
+        if first is not None and are_reordered(first, labels):
             orders[key] = None
             warn(
                 f"{x._quoted} is matched by position, and its variables have met the same labels "
@@ -63,9 +63,9 @@ def note_labelled_partner(x: Any, axes: Axes) -> None:
     """`x` has no labels and meets an expression with these, which it may have had and lost."""
     for labels in axes if x.ndim else ():
         if labels is not None and len(labels) in x.shape:
-            key = None, frozenset(labels)
+            key = None, fingerprint(labels)
             first = x._scope.orders.get(key)
-            if first is not None and not first.equals(labels):
+            if first is not None and are_reordered(first, labels):
                 x._scope.orders[key] = None
                 warn(
                     f"{x._quoted} is matched by position, but a formula was made from these labels "

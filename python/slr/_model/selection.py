@@ -33,7 +33,8 @@ def from_table(selected: Any, shape: tuple[int, ...]) -> tuple[Any, Axes]:
 def is_by_label(key: Any, axes: Axes) -> bool:
     """Whether a key in plain brackets holds labels. One that could be read two ways is refused."""
     parts = key if isinstance(key, tuple) else (key,)
-    if any(map(_holds_labels, parts)):
+    # NumPy would pair the entries of two masks, where pandas takes those rows and those columns.
+    if any(map(_holds_labels, parts)) or _are_two_masks(parts):
         if len(axes) > 1 and len(parts) == 1:
             raise TypeError(
                 f"[{key!r}] could mean rows or columns: write .loc[rows] or .loc[:, columns]"
@@ -70,6 +71,11 @@ def by_position(key: Any, axes: Axes) -> tuple[Any, Axes]:
     return tuple(keys), tuple(kept) if arrays <= 1 else ()
 
 
+def _are_two_masks(parts: tuple[Any, ...]) -> bool:
+    masks = [part for part in parts if _kind(part) == "b"]
+    return len(masks) == 2 and any(map(axes_of, masks))
+
+
 def _pairs(axes: Axes, rows: Any, columns: Any) -> Any:
     if axes[0] is None or axes[1] is None:
         return None
@@ -101,7 +107,9 @@ def _holds_labels(part: Any) -> bool:
     if isinstance(part, slice):
         return _holds_labels(part.start) or _holds_labels(part.stop)
     if isinstance(part, list):
-        return any(map(_holds_labels, part))
+        return _kind(part) != "b" and any(map(_holds_labels, part))
+    if isinstance(part, bool | np.bool_):
+        return True
     is_mask = _kind(part) == "b" or is_pandas(part, "DataFrame")
     return not (part is None or part is Ellipsis or is_mask or _is_whole(part))
 

@@ -21,6 +21,7 @@ INDEXES = {
     "integers": pd.Index([2, 0, 1]),
     "dates": pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"]),
     "levels": pd.MultiIndex.from_tuples([("b", 1), ("a", 2), ("a", 1)]),
+    "missing": pd.Index([1.5, np.nan, 0.5]),
 }
 
 
@@ -96,7 +97,7 @@ w * [1, 2, 3] + np.arange(3) * v
 np.ones((2, 3)) @ w; np.full(2, w.sum())
 sparse.csr_array(np.eye(2, 3)) @ v; v.values[:2]
 np.ones((2, 3)).dot(w); np.full(2, w.sum())
-w[1:] - w[:-1].values
+w[1:] - w[:-1].values; w.iloc[1:] - w.iloc[:-1].values
 t.clip(w, None); np.maximum(w, t)
 s.mul(w) + np.multiply(s, v)
 np.diff(w)
@@ -104,12 +105,38 @@ np.concatenate([w, v])
 w.loc[a] + v.iloc[0] + sum(w)
 w.loc[[b, a]]
 w[mask] + v.loc[mask]
-w[1:]
+w[1:]; w.iloc[1:]
 X.loc["east"] * s
 X.loc[:, [b, a]]
 X[:, mask]; X.loc[:, mask]
 w.groupby(mask).sum() + v.groupby(mask).mean()
 w.to_pandas() * s; w * s
+(w * [s, v]).sum(axis=0); w * s + w * v
+[s, v] @ w; np.array([s @ w, v @ w])
+np.stack([X, F]).sum(axis=0) * s; (X + F) * s
+np.vstack([X, v, F]).sum(axis=0) * s; (X.sum() + v + F.sum()) * s
+np.column_stack([X.T, v]).sum(axis=1) * s; (X.sum() + v) * s
+np.concatenate([X.T, F.T], axis=1).sum(axis=1); X.sum() + F.sum()
+np.flip(w) * v + w.take([1, 2, 0]) * s + np.squeeze(w) * v; w * v + w * s + w * v
+w.ravel() * s + w[None].flatten() * v; w * s + w * v
+w.reshape(-1, 1) * Q; Q.mul(w, axis=0)
+np.tile(w, (2, 1)) * F + np.broadcast_to(v, (2, 3)) * X; F * w + X * v
+X.swapaxes(0, 1) * F.T; (X * F).T
+X.ravel(); X.values.ravel()
+w - np.roll(w, 1)
+np.diff(X, axis=0)[0] * s + np.roll(X, 1, axis=0)[0]; (X.iloc[1] - X.iloc[0]) * s + X.iloc[1]
+np.cov(X.T) * Q; X.cov() * Q
+np.linalg.solve(Q, w) @ s; np.linalg.solve(Q, w.loc[Q.index]) @ s.loc[Q.columns]
+np.polyval([2, 1], w) * v; (2 * w + 1) * v
+(t * [w, v]).sum(axis=0) + np.maximum(t, [v, s])[1]; t * (w + v) + np.maximum(t, s)
+np.stack([t * np.ones(3), s]).sum(axis=0) * w; (t + s) * w
+np.average(Q * w, axis=np.int64(0), weights=s); s @ (Q * w) / s.sum()
+np.outer(w, t).sum(axis=1); w * t
+X.cumsum(axis="columns")
+X[F.iloc[:, 0] > 0, mask]; X.loc[:, mask]
+w.groupby(mask).sum()[True]
+w.groupby(mask.map({True: "kept"})).mean()
+w.groupby(mask.astype(pd.CategoricalDtype([True, False]))).sum().iloc[0]; w[mask].sum()
 (w + 1j * v) * s + (1j * t) * s
 s @ (1j * w) + (1j * s) @ v + abs(w + 1j * s) @ v
 """.strip().splitlines()
@@ -134,6 +161,7 @@ def test_a_formula_agrees_with_pandas(line, index):
         ("text", "np.diag(Q * w); pd.Series({k: Q.at[k, k] * w[k] for k in w.index})"),
         ("dates", "w['2024-01-01'] + w[a]"),
         ("dates", "w.loc['2024-02']"),
+        ("dates", "w.groupby(pd.Grouper(freq='W')).sum()"),
         ("levels", "w['a']"),
         ("levels", "w['a', 1]"),
         ("levels", "w.groupby(level=0).sum()"),
@@ -161,6 +189,8 @@ def test_selection(kind, formula):
         ("Q.assign(amount=w)", TypeError, "by position"),
         ("X['fig']", TypeError, "rows or columns"),
         ("w['plum']", KeyError, "plum"),
+        ("w.loc[lambda x: x > 1]", TypeError, "cannot take a function"),
+        ("w.groupby([mask[1:]])", ValueError, "by lacks"),
         ("w < s", TypeError, "strict"),
     ],
 )
@@ -185,6 +215,35 @@ def test_bad_declarations():
         m.variables(NAMES, 0, series(NAMES[1:]))
     with pytest.raises(ValueError, match="one axis or two"):
         m.variables((NAMES, NAMES, 2))
+
+
+def test_old_pandas_is_refused(monkeypatch):
+    for kind in pd.Series.__mro__:
+        if "__pandas_priority__" in vars(kind):
+            monkeypatch.delattr(kind, "__pandas_priority__")
+    with pytest.raises(ImportError, match="or later"):
+        slr.Model().variables(NAMES)
+
+
+def test_an_empty_group_has_no_mean():
+    weeks = slr.Model().variables(INDEXES["dates"]).groupby(pd.Grouper(freq="W"))
+    with pytest.raises(ValueError, match="2024-01-14 is empty"):
+        weeks.mean()
+
+
+def test_a_list_of_series_as_bounds():
+    m, most = slr.Model(), series(NAMES)
+    X = m.variables((2, NAMES), ub=[most[::-1], most])
+    m.maximize(X.sum())
+    assert_same(m.solve().value(X), pd.DataFrame([most, most]))
+
+
+def test_marginals_of_matrices_that_share_a_name_have_one_order():
+    m, price = slr.Model(), frame(SITES, NAMES)
+    X = m.variables((SITES, NAMES))
+    m.add(X <= 2, X[::-1, ::-1] <= 1, name="cap")
+    m.maximize((price * X).sum())
+    assert_same(m.solve().marginal("cap")[1], price.values)
 
 
 def shop():
