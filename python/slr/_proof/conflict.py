@@ -22,11 +22,15 @@ Equation = dict[int, Fraction]  # by row
 
 
 def exact_conflict(problem: Problem, multipliers: dict[int, float], deadline: float) -> str | None:
-    """Steps that may prove the problem infeasible. Rows count the inequalities first."""
+    """Steps that may prove the problem infeasible. Rows count the inequalities first.
+
+    Raises TimeoutError at the deadline, which is a perf_counter.
+    """
     exact = {row: Fraction(multiplier) for row, multiplier in multipliers.items()}
     pivots: list[tuple[int, Equation]] = []
-    for equation in _cancelling_columns(problem, exact):
+    for equation in _cancelling_columns(problem, exact, deadline):
         for row, earlier in pivots:
+            _check_time(deadline)
             if factor := equation.get(row):
                 for other, value in earlier.items():
                     equation[other] = equation.get(other, 0) - factor * value
@@ -36,17 +40,22 @@ def exact_conflict(problem: Problem, multipliers: dict[int, float], deadline: fl
             pivots.append((row, {other: equation[other] / equation[row] for other in sizes}))
             if any(v.denominator.bit_length() > _MOST_BITS for v in pivots[-1][1].values()):
                 return None
-        if time.perf_counter() > deadline:
-            return None
     for row, equation in reversed(pivots):
+        _check_time(deadline)
         exact[row] -= sum(value * exact[other] for other, value in equation.items())
     return _steps(exact, problem.b.size)
 
 
-def _cancelling_columns(problem: Problem, multipliers: Equation) -> list[Equation]:
+def _check_time(deadline: float) -> None:
+    if time.perf_counter() > deadline:
+        raise TimeoutError
+
+
+def _cancelling_columns(problem: Problem, multipliers: Equation, deadline: float) -> list[Equation]:
     columns: dict[int, Equation] = defaultdict(dict)
     is_open = np.isinf(problem.lower) | np.isinf(problem.upper)
     for row in multipliers:
+        _check_time(deadline)
         count = problem.b.size
         line = problem.A[[row]] if row < count else problem.A_eq[[row - count]]
         entries = (line if isinstance(line, np.ndarray) else line.toarray())[0]
@@ -54,6 +63,7 @@ def _cancelling_columns(problem: Problem, multipliers: Equation) -> list[Equatio
             columns[int(j)][row] = Fraction(entries[j])
 
     def cancels(column: Equation) -> bool:
+        _check_time(deadline)
         terms = [value * multipliers[row] for row, value in column.items()]
         return abs(sum(terms)) < _CANCELLED * sum(abs(term) for term in terms)
 

@@ -25,10 +25,9 @@ if TYPE_CHECKING:
 
     Observer = Callable[[float, int, float, float], bool]
 
-_SEARCH_SHARE = 0.5  # of a time limit; the proof gets the rest
 # Shares of the tolerance: where a proof aims, and what the rounding of `fun` leaves it.
 _AIM, _MOST_GAP = 0.9, 0.95
-_PROVEN = "optimal", "not_attained"
+_STOPS = "interrupted", "time_limit"
 
 
 @dataclasses.dataclass
@@ -50,23 +49,33 @@ class Certifier:
         self, search: Callable[[Options], Outcome], observer: Observer | None
     ) -> tuple[Outcome, str]:
         """The outcome of `search`, with the bound that the file proves, and a remark on that."""
-        proof = self._first_steps()
-        stop = proof["status"] if proof["status"] in ("interrupted", "time_limit") else None
-        seconds = 0.0 if stop else _SEARCH_SHARE * self.options.time_limit
+        proof = self._first_steps(observer)
+        stop = proof["status"] if proof["status"] in _STOPS else None
+        # If the first steps ran out of time, no proof can follow, but a point may still be found.
+        seconds = {None: self._halfway(), "time_limit": self.options.time_limit}.get(stop, 0.0)
         outcome = search(dataclasses.replace(self.options, time_limit=seconds))
         if outcome["fault"] is not None:
             return outcome, ""
-        if stop == "interrupted" or outcome["status"] == "interrupted":
+        if outcome["status"] == "unbounded":
+            raise not_covered("this problem's objective is unbounded")
+        if self._sense * proof["bound"] == math.inf and outcome["x"] is None:
+            outcome["status"], outcome["bound"] = "infeasible", proof["bound"]
+        elif "interrupted" in (stop, outcome["status"]):
             stop = outcome["status"] = "interrupted"
 
-        target = self._target(outcome)
+        target = self._target(outcome, self._sense * proof["bound"])
         if not stop and self._sense * proof["bound"] < target:
-            second = self._prove(target, self.options, self._watcher(observer, outcome))
+            watcher = self._watcher(observer, outcome["nodes"], outcome["fun"], outcome["bound"])
+            second = self._prove(target, self.options, watcher)
             stop = second["status"]
             outcome["counts"] |= {"proof_nodes": second["nodes"], "proof_lps": second["lp_solves"]}
             proof = max(second, proof, key=lambda one: self._sense * one["bound"])
         bound = min(self._sense * proof["bound"], target)
-        write(self.path, self.problem.sense, outcome["x"], self._sense * bound, proof["steps"])
+        content = self.problem.sense, outcome["x"], self._sense * bound, proof["steps"]
+        try:
+            write(self.path, *content)
+        except KeyboardInterrupt:  # the work is done, so only a second one gives it up
+            write(self.path, *content)
 
         remark = ""
         if bound < self._least_enough(outcome, target):
@@ -74,64 +83,92 @@ class Certifier:
             found = "that no point is feasible" if target == math.inf else found
             remark = f"The first search found {found}, but the certificate proves less."
             outcome["status"], outcome["blame"] = stop or "precision_limit", None
-        outcome["bound"] = self._sense * bound
+        self._report(outcome, bound)
         return outcome, remark
+
+    def _report(self, outcome: Outcome, bound: float) -> None:
+        """The history ends with the proven bound, and never shows a better one."""
+        outcome["bound"] = self._sense * bound
+        outcome["history"] = [
+            (seconds, nodes, value, self._sense * min(self._sense * found, bound))
+            for seconds, nodes, value, found in outcome["history"]
+        ] + [(self._elapsed(), outcome["nodes"], outcome["fun"], outcome["bound"])]
+
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self.start
+
+    def _halfway(self) -> float:
+        """The time limit for a stage that gets half of what is left."""
+        return (self._elapsed() + self.options.time_limit) / 2
 
     def _tolerance(self, outcome: Outcome) -> float:
         return max(self.options.eps, self.options.rel_eps * abs(outcome["fun"]))
 
-    def _target(self, outcome: Outcome) -> float:
-        if outcome["status"] in _PROVEN:
-            return self._sense * outcome["fun"] - _AIM * self._tolerance(outcome)
-        return self._sense * outcome["bound"]
+    def _target(self, outcome: Outcome, first_bound: float) -> float:
+        found = self._sense * outcome["bound"]
+        if outcome["x"] is None:
+            return max(found, first_bound)
+        enough = self._sense * outcome["fun"] - _AIM * self._tolerance(outcome)
+        return enough if outcome["status"] == "optimal" else max(found, min(first_bound, enough))
 
     def _least_enough(self, outcome: Outcome, target: float) -> float:
         """The weakest bound with which the outcome's status stands."""
-        slack = (_MOST_GAP - _AIM) * self._tolerance(outcome) if outcome["status"] in _PROVEN else 0
-        return target - slack
+        if outcome["status"] != "optimal":
+            return target
+        return target - (_MOST_GAP - _AIM) * self._tolerance(outcome)
 
     def _prove(self, target: float, options: Options, observer: Observer | None) -> Proof:
-        left = max(options.time_limit - (time.perf_counter() - self.start), 0.0)
+        left = max(options.time_limit - self._elapsed(), 0.0)
         options = dataclasses.replace(options, time_limit=left)
         return _core.prove(self.problem, options, self._sense * target, observer)
 
-    def _watcher(self, observer: Observer | None, outcome: Outcome) -> Observer | None:
-        """During the proof, progress shows more time and nodes, and the first search's figures."""
+    def _watcher(
+        self, observer: Observer | None, nodes: int, value: float, bound: float
+    ) -> Observer | None:
+        """During a proof, progress shows these figures, with more time and nodes."""
         if observer is None:
             return None
-        return lambda _, nodes, *__: observer(
-            time.perf_counter() - self.start,
-            outcome["nodes"] + nodes,
-            outcome["fun"],
-            outcome["bound"],
-        )
+        return lambda _, more, *__: observer(self._elapsed(), nodes + more, value, bound)
 
-    def _first_steps(self) -> Proof:
+    def _first_steps(self, observer: Observer | None) -> Proof:
         """Those that give every variable and ratio a range. They show if the problem is covered."""
-        proof = self._prove(math.inf, dataclasses.replace(self.options, node_limit=0), None)
+        options = dataclasses.replace(self.options, node_limit=0, time_limit=self._halfway())
+        worst = self._sense * math.inf
+        proof = self._prove(math.inf, options, self._watcher(observer, 0, worst, -worst))
         if (ratio := proof["unbounded_ratio"]) >= 0:
             name = self.names.ratio(-1, ratio)
             raise not_covered(f"the linear constraints let the denominator of {name} come to zero")
-        if (variable := proof["unbounded_variable"]) >= 0 and not self._is_empty(proof):
-            raise not_covered(f"no bound was found for {self.names.variable(variable)}")
+        if (variable := proof["unbounded_variable"]) < 0:
+            return proof
+        cause = f"no bound was found for {self.names.variable(variable)}"
+        if not proof["conflict"]:
+            raise not_covered(cause)
+        try:
+            steps = self._refutation(proof, self.start + options.time_limit)
+        except TimeoutError:
+            proof["status"] = "time_limit"
+        except KeyboardInterrupt:
+            proof["status"] = "interrupted"
+        else:
+            if steps is None:
+                raise not_covered(f"{cause}. The rows seem to conflict, but a proof needs bounds")
+            proof["steps"], proof["bound"] = steps, worst
         return proof
 
-    def _is_empty(self, proof: Proof) -> bool:
-        """Tries to finish a proof whose rows seem to conflict. Only the checker can judge it."""
-        deadline = self.start + self.options.time_limit
-        steps = proof["conflict"] and exact_conflict(self.problem, proof["conflict"], deadline)
-        if not steps:
-            return False
-        proof["steps"] += steps.encode()
-        proof["bound"] = self._sense * math.inf
+    def _refutation(self, proof: Proof, deadline: float) -> bytes | None:
+        """The whole of a proof whose rows seem to conflict. Only the checker can judge it."""
+        last_steps = exact_conflict(self.problem, proof["conflict"], deadline)
+        if last_steps is None:
+            return None
+        steps = proof["steps"] + last_steps.encode()
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder, "draft")
-            write(draft, self.problem.sense, None, proof["bound"], proof["steps"])
+            write(draft, self.problem.sense, None, self._sense * math.inf, steps)
             try:
                 checker.check(as_plain_data(self.problem), draft)
             except ValueError:
-                return False
-        return True
+                return None
+        return steps
 
 
 def write(path: Path, sense: str, x: Vector | None, bound: float, steps: bytes) -> None:
@@ -143,6 +180,7 @@ def write(path: Path, sense: str, x: Vector | None, bound: float, steps: bytes) 
     head = f"slr-proof 1\n{' '.join(['point', *point])}\nclaim {claim}\n".encode()
     with replacing(path) as file:
         if is_named_packed(path):
-            file.write(gzip.compress(head + steps, compresslevel=1, mtime=0))
+            with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as packed:
+                packed.writelines([head, steps])
         else:
             file.writelines([head, steps])

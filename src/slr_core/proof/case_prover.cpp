@@ -16,11 +16,9 @@ constexpr double kNegligibleError = 1e-9;  // of all the ratios'
 // Shares of a range's width.
 constexpr double kVisited = 0.05;  // an LP's point has come this near to an end
 constexpr double kLpGain = 0.02;
-constexpr double kCheapGain = 0.05;
 
 constexpr int kMostCutRounds = 30;
 constexpr int kMostRounds = 200;
-constexpr int kMostUpdatePasses = 4;
 constexpr int kMostBlindSplits = 6;
 constexpr int kReliable = 2;
 constexpr double kRefittingShare = 0.1;
@@ -44,53 +42,22 @@ std::vector<int> ranked_integers(const Problem& problem) {
 
 }  // namespace
 
-CaseProver::CaseProver(Deductions& deductions, const Options& options)
+CaseProver::CaseProver(Deductions& deductions, ObjectiveFacts& facts, const Options& options,
+                       double target)
     : deductions_(deductions),
       lp_(deductions.lp()),
+      facts_(facts),
       options_(options),
       sense_(deductions.problem().sense()),
       integers_(ranked_integers(deductions.problem())),
+      ratios_(facts.ratios()),
+      objective_(facts.column()),
+      goal_(target),
+      seen_(lp_.box().size(), {kInf, -kInf}),
       refitting_(lp_.meter(), kRefittingShare, kRoundGrant),
       beside_integers_(lp_.meter(), 1, kRoundGrant),
       reliability_({}, lp_.meter(), kReliable) {
-  const RatioSum& sum = deductions.problem().objective;
-  Affine objective;
-  if (sum.linear.size > 0) objective.pieces.push_back({1, sum.linear});
-  for (int i = 0; i < sum.size(); ++i) {
-    if (sum.weights[i] != 0)
-      objective.add(sum.weights[i], ratios_.emplace_back(deductions, i).value());
-  }
-  objective_ = deductions.add_column("z");
-  objective_row_ = deductions.add_definition(objective_, std::move(objective));
-  lp_.set_separator([this] { return cut(cut_threshold_); });
-}
-
-int CaseProver::bound_ratios() {
-  seen_.assign(lp_.box().size(), {kInf, -kInf});
-  for (RatioFacts& ratio : ratios_) {
-    const int d = ratio.denominator();
-    for (const double sign : {1.0, -1.0}) {
-      if (!lp_.box()[d].contains(0) || lp_.box().empty()) continue;
-      lp_.minimise(Affine::of({{d, sign}}));
-      deductions_.add_up(lp_.duals());
-      if (!deductions_.refute()) deductions_.narrow(d, 0, 0);
-    }
-    if (lp_.box().empty()) return -1;
-    if (lp_.box()[d].contains(0) || !ratio.bound_by_box()) return ratio.index();
-  }
-  for (const double sign : {1.0, -1.0}) {
-    deductions_.add_up(std::array{Term{objective_row_, sign}});
-    deductions_.narrow(objective_, 0, 0);
-  }
-  return -1;
-}
-
-double CaseProver::first_bound() const {
-  return lp_.box().empty() ? kInf : (sense_ * lp_.box()[objective_]).lo;
-}
-
-void CaseProver::aim_at(double target) {
-  goal_ = target;
+  lp_.set_separator([this] { return facts_.cut(cut_threshold_); });
   lp_.box().narrow(objective_, sense_ * Interval::at_most(target));
 }
 
@@ -132,16 +99,7 @@ void CaseProver::load(const Case& current) {
   lp_.box().restore(current.box);
   deductions_.forget_facts();
   for (int i = 0; RatioFacts& ratio : ratios_) ratio.load(current.ratios[i++]);
-  update();
-}
-
-void CaseProver::update() {
-  bool narrowed = true;
-  for (int pass = 0; pass < kMostUpdatePasses && std::exchange(narrowed, false); ++pass) {
-    deductions_.add_up(std::array{Term{objective_row_, -sense_}});
-    for (const RatioFacts& ratio : ratios_) deductions_.narrow(ratio.value(), kCheapGain);
-    for (RatioFacts& ratio : ratios_) narrowed |= ratio.update();
-  }
+  facts_.update();
 }
 
 bool CaseProver::is_open(const Case& current) const { return current.bound < goal_; }
@@ -170,17 +128,6 @@ void CaseProver::assess() {
   }
 }
 
-// Moves the tangents that are off by more than their share of this.
-bool CaseProver::cut(double least_error) {
-  double total = 0;
-  for (const RatioFacts& ratio : ratios_) total += ratio.error().to_cut;
-  if (!(total > least_error)) return false;
-  for (RatioFacts& ratio : ratios_) {
-    if (ratio.error().to_cut * static_cast<double>(ratios_.size()) > 0.2 * total) ratio.cut();
-  }
-  return true;
-}
-
 // Whether the LP's point seems feasible, and better than the goal. If so, the goal gives way.
 bool CaseProver::is_beaten() {
   const double value = sense_ * lp_.value(objective_) + total_error_.to_cut + total_error_.to_split;
@@ -203,7 +150,7 @@ void CaseProver::raise_bound(Case& current) {
     if (left <= 0 || round >= kMostCutRounds) break;
     const bool only_cuts_help = fractional_.empty() && total_error_.to_cut > total_error_.to_split;
     if (round > 0 && !result.moved && !(only_cuts_help && lp_.sharpen())) break;
-    if (!cut(only_cuts_help ? 0.1 * kWorthCutting * left : kWorthCutting * left)) break;
+    if (!facts_.cut(only_cuts_help ? 0.1 * kWorthCutting * left : kWorthCutting * left)) break;
   }
   if (!lp_.box().empty()) deductions_.add_up(lp_.duals());
   if (lp_.box().empty() || deductions_.refute()) {
@@ -222,7 +169,7 @@ void CaseProver::raise_bound(Case& current) {
     const bool is_ours = j >= deductions_.problem().variables && j != objective_;
     if (is_ours || deductions_.is_integer(j)) narrowed |= deductions_.narrow(j, kCheapGain);
   }
-  if (narrowed) update();
+  if (narrowed) facts_.update();
   if (lp_.box().empty()) current.bound = kInf;
 }
 
@@ -231,14 +178,14 @@ void CaseProver::find_first_ranges() {
   for (RatioFacts& ratio : ratios_) {
     if (!lp_.box().empty()) ratio.bound_by_quotients(ratio.direction());
   }
-  update();
+  facts_.update();
   for (RatioFacts& ratio : ratios_) {
     if (!lp_.box().empty()) ratio.bound_by_quotients(-ratio.direction());
   }
   for (RatioFacts& ratio : ratios_) {
     if (!lp_.box().empty()) ratio.choose_shift();
   }
-  update();
+  facts_.update();
 }
 
 bool CaseProver::round_pays(const Case& current) const {
@@ -278,7 +225,7 @@ void CaseProver::tighten(Case& current) {
         const double left = width > 0 ? lp_.box()[ratio.shifted()].width() / width : 1;
         shrinkage += solved_ ? left * left * errors[i].to_split / error_before : 1;
       }
-      update();
+      facts_.update();
       raise_bound(current);
     });
     const double left = std::min(fractional_.empty() ? shrinkage : 1, gap(current) / gap_before);
@@ -360,7 +307,7 @@ std::optional<Split> CaseProver::blind_split(const Case& current) const {
     const Interval range = lp_.box()[j];
     const double x = range.clamp(std::round(entry(point_, j)));
     const double last = std::min(x, range.hi - 1);
-    if (last < range.hi && last + 1 > last)
+    if (last < range.hi && (last + 1) - last == 1)
       return Split{.column = j,
                    .lower = {range.lo, last},
                    .upper = {last + 1, range.hi},

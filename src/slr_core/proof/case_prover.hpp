@@ -6,7 +6,7 @@
 
 #include "branch/reliability.hpp"
 #include "control/options.hpp"
-#include "proof/ratio_facts.hpp"
+#include "proof/objective_facts.hpp"
 #include "tighten/payoff.hpp"
 
 namespace slr {
@@ -23,15 +23,10 @@ struct Case {
 
 class CaseProver {
  public:
-  // The box of x is finite.
-  CaseProver(Deductions& deductions, const Options& options);
+  // The ratios have finite ranges. Assumes from here on that the objective is at most the target,
+  // which may be infinite.
+  CaseProver(Deductions& deductions, ObjectiveFacts& facts, const Options& options, double target);
 
-  // Bounds each ratio and the objective. Returns a ratio for which that fails, or -1.
-  int bound_ratios();
-  // The objective's bound, from its range.
-  [[nodiscard]] double first_bound() const;
-  // Assumes from here on that the objective is at most the target. It may be infinite.
-  void aim_at(double target);
   // What a case must reach to be left alone: the target, until that proves out of reach.
   [[nodiscard]] double goal() const { return goal_; }
 
@@ -42,12 +37,10 @@ class CaseProver {
 
  private:
   void load(const Case& current);
-  void update();
   [[nodiscard]] bool is_open(const Case& current) const;
   [[nodiscard]] double gap(const Case& current) const;
   void raise_bound(Case& current);
   void assess();
-  bool cut(double least_error);
   [[nodiscard]] bool is_beaten();
 
   void find_first_ranges();
@@ -63,13 +56,13 @@ class CaseProver {
 
   Deductions& deductions_;
   LinearProgram& lp_;
+  ObjectiveFacts& facts_;
   const Options& options_;
   double sense_;
   std::vector<int> integers_;
-  std::deque<RatioFacts> ratios_;  // those with a weight
-  int objective_ = -1;
-  int objective_row_ = -1;
-  double goal_ = kInf;
+  std::deque<RatioFacts>& ratios_;
+  int objective_;
+  double goal_;
 
   // Of the last LP for the bound.
   bool solved_ = false;

@@ -36,7 +36,7 @@ Deductions::Deductions(const Problem& problem, const Polyhedron& polyhedron, LpC
     : problem_(problem),
       lp_(columns_of(polyhedron, problem.integer != nullptr), context),
       steps_(steps) {
-  for (int j = 0; j < problem.variables; ++j) column_names_.push_back("x" + std::to_string(j));
+  for (int j = 0; j < problem.variables; ++j) column_names_.push_back(numbered("x", j));
   const bool lazy = lp_.data().balanced_columns == 0 && problem.inequalities.rows > kRowsHeldWhole;
   for (int i = 0; const auto& [form, range] : polyhedron.rows)
     add_row(polyhedron.names[i++], form, range,
@@ -82,9 +82,8 @@ void Deductions::restate(int row, std::initializer_list<double> values, double l
 }
 
 void Deductions::forget_facts() {
-  for (Label& label : labels_) {
-    if (!label.rule.empty()) label.name.clear();
-  }
+  for (const int row : known_facts_) labels_[row].name.clear();
+  known_facts_.clear();
 }
 
 void Deductions::add_term(int column, Interval coefficient) {
@@ -133,7 +132,9 @@ void Deductions::charge_to_ranges() {
     Summand& summand = summands_[column];
     const Interval range = box()[column];
     summand.low = (summand.coefficient * range).lo;
-    if (summand.low > -kInf) {
+    summand.open = (summand.coefficient.hi > 0 && range.lo == -kInf) ||
+                   (summand.coefficient.lo < 0 && range.hi == kInf);
+    if (!summand.open) {
       const bool is_larger = std::abs(summand.low) > std::abs(largest);
       if (is_larger) largest_ = column;
       least_ = add_down(least_, is_larger ? std::exchange(largest, summand.low) : summand.low);
@@ -160,8 +161,9 @@ void Deductions::write_sum() {
   for (const auto [row, multiplier] : multipliers_) {
     Label& label = labels_[row];
     if (label.name.empty()) {
-      label.name = "c" + std::to_string(facts_written_++);
+      label.name = numbered("c", facts_written_++);
       write(label.rule, label.name, label.arguments);
+      known_facts_.push_back(row);
     }
     (line += ' ') += words(multiplier, label.name);
   }
@@ -178,8 +180,7 @@ bool Deductions::refute() {
 
 Interval Deductions::implied(int column) const {
   const Summand& own = summands_[column];
-  const bool is_open = own.low == -kInf;
-  if (own.coefficient.contains(0) || open_ > (is_open ? 1 : 0)) return {};
+  if (own.coefficient.contains(0) || open_ > (own.open ? 1 : 0)) return {};
   const Interval end = Interval::at(-least_without(column)) / own.coefficient;
   if (!end.finite()) return {};
   const Interval range =
@@ -205,17 +206,26 @@ bool Deductions::narrow(int column, double share, double padding) {
   }
   const double gain = to.hi < kInf ? before.hi - to.hi : to.lo - before.lo;
   const double extent = before.finite() ? before.width() : std::abs(end) + gain;
-  if (to == Interval{} || !(left.empty() || gain == kInf || gain > share * extent)) return false;
+  const bool was_far = gain > kFar * std::max(std::abs(end), 1.0);
+  if (to == Interval{} || !(left.empty() || gain == kInf || was_far || gain > share * extent))
+    return false;
   write_bound(column, to);
   lp_.box().narrow(column, to);
   return true;
 }
 
+void Deductions::narrow_both_ends(int column, SparseVector multipliers) {
+  for (int side = 0; side < 2; ++side) {
+    add_up(multipliers);
+    narrow(column, 0, 0);
+    for (Term& multiplier : multipliers) multiplier.value = -multiplier.value;
+  }
+}
+
 double Deductions::reach(int column) const {
   const Summand& own = summands_[column];
-  const bool is_open = own.low == -kInf;
   const double size = abs(own.coefficient).lo;
-  if (!(size > 4 * (open_weight_ - (is_open ? size : 0)))) return 0;
+  if (!(size > 4 * (open_weight_ - (own.open ? size : 0)))) return 0;
   return std::copysign(2 * std::max(-least_without(column), 0.0) / size + 1, own.coefficient.lo);
 }
 

@@ -15,6 +15,9 @@
 
 namespace slr {
 
+// Of its width: what a range must gain for a step that needs no LP of its own.
+inline constexpr double kCheapGain = 0.05;
+
 inline void append_word(std::string& line, std::string_view word) { line += word; }
 // The shortest digits that read back as this double.
 inline void append_word(std::string& line, double number) {
@@ -74,8 +77,11 @@ class Deductions {
   [[nodiscard]] Interval implied(int column) const;
   // Writes the finite end of such a range, or of a wider one.
   void write_bound(int column, Interval range);
-  // Narrows a column if that gains `share` of its width, and leaves `padding` of it, or of the end, to spare.
+  // Narrows a column if that gains `share` of its width, or replaces a far end. Leaves `padding` of
+  // the width, or of the end, to spare.
   bool narrow(int column, double share, double padding = kPadding);
+  // By a sum of equalities, and by its negative.
+  void narrow_both_ends(int column, SparseVector multipliers);
   // The size of box that covers a side of this column, if the sum covers one: see `box` in the
   // checker. The side is that of the result's sign.
   [[nodiscard]] double reach(int column) const;
@@ -98,11 +104,13 @@ class Deductions {
   std::vector<std::string> column_names_;
   std::vector<Label> labels_;  // by row
   std::int64_t facts_written_ = 0;
+  std::vector<int> known_facts_;  // the rows that were written in this case
 
   // The last sum, which is 0 at every point. `least_` leaves out the terms that are open below.
   struct Summand {
     Interval coefficient{0, 0};
     double low = 0;
+    bool open = false;  // for want of a bound, as opposed to an overflow
     bool listed = false;
   };
   std::vector<Term> multipliers_;

@@ -5,7 +5,7 @@
 namespace slr {
 namespace {
 
-constexpr int kMostPasses = 20;
+constexpr int kMostPasses = 30;  // each takes up to 16 digits off a far bound
 // Of a range's width: what a bound must gain to be written, and by how much it is set wide, so that
 // the points of LPs lie on the rows.
 constexpr double kWorthwhile = 0.4;
@@ -21,11 +21,12 @@ class Encloser {
     round_integer_bounds();
     narrow_by(single_rows());
     if (lp_.box().empty()) return {};
-    const std::vector<SparseVector> sums = outward_sums();
+    std::vector<SparseVector> sums = outward_sums();
     if (lp_.box().empty()) return {};
     if (const int variable = close_open_sides(sums); variable >= 0) return {variable, conflict_};
-    narrow_by(sums);
+    narrow_by(std::move(sums));
     narrow_by(single_rows());
+    if (!lp_.box().empty()) widen();
     return {};
   }
 
@@ -53,16 +54,31 @@ class Encloser {
     return sums;
   }
 
-  void narrow_by(const std::vector<SparseVector>& sums) {
+  // Back and forth, so that bounds travel along a chain of rows in either order.
+  void narrow_by(std::vector<SparseVector> sums) {
     bool progress = true;
     for (int pass = 0; pass < kMostPasses && std::exchange(progress, false); ++pass) {
       for (const SparseVector& multipliers : sums) {
         deductions_.add_up(multipliers);
         if (lp_.box().empty() || deductions_.refute()) return;
         for (const int j : deductions_.summed_columns())
-          progress |=
-              deductions_.narrow(j, deductions_.is_integer(j) ? 0.1 : kWorthwhile, kWideMargin);
+          progress |= deductions_.narrow(j, deductions_.is_integer(j) ? 0.1 : kWorthwhile);
       }
+      std::ranges::reverse(sums);
+    }
+  }
+
+  // Last of all, since along a chain of rows the margins would compound.
+  void widen() {
+    const Problem& problem = deductions_.problem();
+    for (int j = 0; j < n_; ++j) {
+      const Interval range = lp_.box()[j];
+      const auto spare = [&](double end) {
+        return kWideMargin * std::min(range.width(), std::abs(end));
+      };
+      const Interval wider = intersect({range.lo - spare(range.lo), range.hi + spare(range.hi)},
+                                       {problem.lower[j], problem.upper[j]});
+      if (wider.finite() && !deductions_.is_integer(j)) lp_.box().set(j, wider);
     }
   }
 

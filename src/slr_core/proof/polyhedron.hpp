@@ -10,6 +10,11 @@
 
 namespace slr {
 
+inline std::string numbered(std::string name, std::int64_t number) {
+  name += std::to_string(number);
+  return name;
+}
+
 struct Polyhedron {
   // The inequalities, and then the equalities.
   explicit Polyhedron(const Problem& problem) {
@@ -17,11 +22,11 @@ struct Polyhedron {
     for (int j = 0; j < problem.variables; ++j) box.push_back({problem.lower[j], problem.upper[j]});
     for (int i = 0; i < problem.inequalities.rows; ++i) {
       rows.push_back(row(problem.inequalities.row(i), problem.inequality_sides[i], -kInf));
-      names.push_back("a" + std::to_string(i));
+      names.push_back(numbered("a", i));
     }
     for (int i = 0; i < problem.equalities.rows; ++i) {
       rows.push_back(row(problem.equalities.row(i), problem.equality_sides[i], 0));
-      names.push_back("e" + std::to_string(i));
+      names.push_back(numbered("e", i));
     }
   }
 

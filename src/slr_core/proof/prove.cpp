@@ -31,6 +31,7 @@ class CaseTree {
     const std::size_t second_case = cases_.size();
     const std::size_t end = second_case + 1;
     std::string text;
+    text.reserve(bytes_ + cases_.size() * std::size("else"));
     for (std::vector<std::size_t> stack{0}; !stack.empty();) {
       const std::size_t place = stack.back();
       stack.pop_back();
@@ -61,7 +62,7 @@ class ProofSearch {
       : problem_(problem),
         options_(options),
         monitor_(options, problem.sense()),
-        meter_([this] { return monitor_.should_stop(); }),
+        meter_([this] { return should_stop(); }),
         make_engine_(options.highs_only ? make_highs_engine : make_mixed_engine) {}
 
   Proof run(double target) {
@@ -106,10 +107,10 @@ class ProofSearch {
     if (!prepare(polyhedron)) return;
     enclosed_ = true;
     Deductions deductions(problem_, polyhedron, {meter_, make_engine_}, steps_);
-    CaseProver prover(deductions, options_);
-    proof_.unbounded_ratio = prover.bound_ratios();
-    if (proof_.unbounded_ratio >= 0) return;
-    current_.bound = prover.first_bound();
+    ObjectiveFacts objective(deductions);
+    proof_.unbounded_ratio = objective.sign_denominators();
+    if (proof_.unbounded_ratio >= 0 || !objective.bound_by_box()) return;
+    current_.bound = objective.bound();
     if (current_.bound >= target) return;
     if (target < kInf) {
       // The side of the target that is no better needs no steps.
@@ -117,10 +118,11 @@ class ProofSearch {
       tree_.add_steps(0, steps_);
       current_.place = tree_.split(0) + (problem_.maximise ? 1 : 0);
     }
-    prover.aim_at(target);
+    CaseProver prover(deductions, objective, options_, target);
 
     while (current_.bound < prover.goal() || take_next(prover.goal())) {
-      check_limits();
+      if (proof_.nodes >= options_.node_limit) monitor_.stop(Status::kNodeLimit);
+      meter_.checkpoint();
       monitor_.report_nodes(++proof_.nodes);
       const std::optional<Split> split = prover.work_on(current_);
       if (!split) {
@@ -149,12 +151,12 @@ class ProofSearch {
     return true;
   }
 
-  void check_limits() {
-    if (proof_.nodes >= options_.node_limit) monitor_.stop(Status::kNodeLimit);
+  // The steps before the first node are always kept, since they tell whether a problem is covered.
+  bool should_stop() {
     // The text is held twice while it is put in order.
-    if (2 * tree_.bytes() + open_bytes_ > options_.memory_limit)
-      monitor_.stop(Status::kMemoryLimit);
-    meter_.checkpoint();
+    const std::int64_t bytes = 2 * (tree_.bytes() + std::ssize(steps_)) + open_bytes_;
+    if (proof_.nodes > 0 && bytes > options_.memory_limit) monitor_.stop(Status::kMemoryLimit);
+    return monitor_.should_stop();
   }
 
   static std::int64_t bytes_of(const Case& open) {

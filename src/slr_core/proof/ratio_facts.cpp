@@ -5,7 +5,6 @@ namespace {
 
 constexpr int kMostQuotients = 8;
 constexpr double kQuotientAccuracy = 0.01;  // of the ratio's size
-constexpr double kPropagated = 0.05;        // of its width, that a range must gain
 constexpr double kTangentSpread = 0.6;      // of the range of log u, that the first tangents cover
 
 Affine form_of(MatrixView matrix, const double* constants, int i) {
@@ -30,9 +29,9 @@ RatioFacts::RatioFacts(Deductions& deductions, int index)
     : deductions_(deductions),
       index_(index),
       weight_(deductions.problem().sense() * deductions.problem().objective.weights[index]),
-      numerator_(deductions.add_column("n" + std::to_string(index))),
-      denominator_(deductions.add_column("d" + std::to_string(index))),
-      value_(deductions.add_column("r" + std::to_string(index))),
+      numerator_(deductions.add_column(numbered("n", index))),
+      denominator_(deductions.add_column(numbered("d", index))),
+      value_(deductions.add_column(numbered("r", index))),
       shifted_(deductions.add_column("")) {
   const RatioSum& sum = deductions.problem().objective;
   numerator_row_ = deductions.add_definition(
@@ -50,17 +49,8 @@ RatioFacts::RatioFacts(Deductions& deductions, int index)
 
   if (deductions.problem().positive_denominators)
     deductions.lp().box().narrow(denominator_, Interval::at_least(0));
-  bound_by_sum(numerator_, {{numerator_row_, 1}});
-  bound_by_sum(denominator_, {{denominator_row_, 1}});
-}
-
-// The rows are equalities, so the sum bounds the column from both sides.
-void RatioFacts::bound_by_sum(int column, SparseVector multipliers) {
-  for (int side = 0; side < 2; ++side) {
-    deductions_.add_up(multipliers);
-    deductions_.narrow(column, 0, 0);
-    for (Term& multiplier : multipliers) multiplier.value = -multiplier.value;
-  }
+  deductions_.narrow_both_ends(numerator_, {{numerator_row_, 1}});
+  deductions_.narrow_both_ends(denominator_, {{denominator_row_, 1}});
 }
 
 // (r - a) (d - b) = n - a d - b r + a b
@@ -187,11 +177,11 @@ void RatioFacts::choose_shift() {
     deductions_.write("sum -1", name, "1", old_name);
     deductions_.write("bound", name, ">=", carried.lo);
   }
-  bound_by_sum(shifted_, {{shift_row_, 1}});
+  deductions_.narrow_both_ends(shifted_, {{shift_row_, 1}});
   if (multiple_) {
-    bound_by_sum(shifted_, {{shift_row_, 1},
-                            {numerator_row_, side * direction()},
-                            {denominator_row_, side * next.shift}});
+    deductions_.narrow_both_ends(shifted_, {{shift_row_, 1},
+                                            {numerator_row_, side * direction()},
+                                            {denominator_row_, side * next.shift}});
   }
   update();
 }
@@ -200,8 +190,7 @@ void RatioFacts::load(const State& state) {
   state_ = state;
   if (state.version < 0) return;
   const double side = denominator_sign();
-  deductions_.rename(shifted_, shift_row_,
-                     "s" + std::to_string(index_) + "_" + std::to_string(state.version));
+  deductions_.rename(shifted_, shift_row_, numbered("s", index_) + numbered("_", state.version));
   deductions_.lp().rewrite_row(shift_row_, {side * direction(), side * state.shift},
                                Interval::at(0));
 }
@@ -216,7 +205,7 @@ bool RatioFacts::update() {
     deductions_.add_up(std::array{
         Term{row, 1}, Term{shift_row_, -on_numerator * denominator_sign() * direction()}});
     for (const int column : {shifted_, value_, denominator_})
-      narrowed |= deductions_.narrow(column, kPropagated);
+      narrowed |= deductions_.narrow(column, kCheapGain);
   }
   if (narrowed) state_products();
   for (int slot = 0; slot < kSecants; ++slot) state_secant(slot);

@@ -59,7 +59,6 @@ class RatioFacts {
   [[nodiscard]] double denominator_sign() const { return range(denominator_).lo > 0 ? 1 : -1; }
   [[nodiscard]] double root_estimate() const;
   [[nodiscard]] double best_shift() const;
-  void bound_by_sum(int column, SparseVector multipliers);
   void state_product(int row, bool above, double a, bool denominator_above, double b);
   void state_products();
   void state_secant(int slot);
