@@ -58,15 +58,16 @@ class Certifier:
             return outcome, ""
         if outcome["status"] == "unbounded":
             raise not_covered("this problem's objective is unbounded")
-        if self._sense * proof["bound"] == math.inf and outcome["x"] is None:
-            outcome["status"], outcome["bound"] = "infeasible", proof["bound"]
-        elif "interrupted" in (stop, outcome["status"]):
+        if "interrupted" in (stop, outcome["status"]):
             stop = outcome["status"] = "interrupted"
 
-        target = self._target(outcome, self._sense * proof["bound"])
+        target = self._target(outcome)
         if not stop and self._sense * proof["bound"] < target:
             watcher = self._watcher(observer, outcome["nodes"], outcome["fun"], outcome["bound"])
-            second = self._prove(target, self.options, watcher)
+            try:
+                second = self._prove(target, self.options, watcher)
+            except KeyboardInterrupt:  # it came after the core last looked
+                second = {**proof, "status": "interrupted"}
             stop = second["status"]
             outcome["counts"] |= {"proof_nodes": second["nodes"], "proof_lps": second["lp_solves"]}
             proof = max(second, proof, key=lambda one: self._sense * one["bound"])
@@ -104,12 +105,11 @@ class Certifier:
     def _tolerance(self, outcome: Outcome) -> float:
         return max(self.options.eps, self.options.rel_eps * abs(outcome["fun"]))
 
-    def _target(self, outcome: Outcome, first_bound: float) -> float:
-        found = self._sense * outcome["bound"]
-        if outcome["x"] is None:
-            return max(found, first_bound)
-        enough = self._sense * outcome["fun"] - _AIM * self._tolerance(outcome)
-        return enough if outcome["status"] == "optimal" else max(found, min(first_bound, enough))
+    def _target(self, outcome: Outcome) -> float:
+        """A proof claims no more, since it knows nothing of points that miss a row by rounding."""
+        if outcome["status"] == "optimal":
+            return self._sense * outcome["fun"] - _AIM * self._tolerance(outcome)
+        return self._sense * outcome["bound"]
 
     def _least_enough(self, outcome: Outcome, target: float) -> float:
         """The weakest bound with which the outcome's status stands."""

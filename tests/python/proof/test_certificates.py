@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,9 +10,11 @@ from scipy import sparse
 
 import slr
 from slr._cli import main
+from slr._proof import conflict, writing
 from slr.instances import assortment, generate, transportation
 
 RATIOS = {"C": [[4, 4], [0, 1]], "d": [1, 5], "E": [[1, 3], [1, 1]], "f": [2, 2]}
+LARGEST = np.finfo(float).max
 
 
 @pytest.fixture
@@ -64,6 +67,8 @@ def test_integers_and_sparse_rows_are_certified(instance, path):
     "keywords",
     [
         {"bounds": (-1e20, 1e20)},
+        {"bounds": (-LARGEST, LARGEST)},
+        {"bounds": [(-LARGEST, 1e300), (-1e300, np.inf)]},
         {"bounds": (-0.5, 2.5), "integrality": 1},
         {"weights": [-2, 0], "linear": [1, -1]},
         {"weights": [0, 0], "linear": [1, -2]},
@@ -89,6 +94,16 @@ def test_a_big_m_is_certified(big, closed_at, path):
     m.add(x.sum() <= 0.5 + big * is_open)
     m.maximize((x[0] + 1) / (x[1] + 2) + x[1] / (x[0] + 1) - 0.3 * is_open)
     assert_proves_optimum(m, path)
+
+
+def test_a_big_m_whose_switch_is_forced_is_certified(path):
+    big = 1e10
+    A = [[0.75, -3, -big], [-0.75, 3, -big], [2.25, 2, -big], [2.5, -0.25, big]]
+    b = [2.25, -2.25, -1.75, big + 3]
+    ratios = [[-3, 3.5, 0], [-2.25, -4, -3.75]], [-2.25, -4], [[1.75, 0.75, 0], [-0.25, 1.5, 0]]
+    keywords = {"bounds": [(0, 6), (0, 4), (0, 1)], "integrality": [0, 0, 1]}
+    solver = slr.Solver(A, b, *ratios, [1, 1.75], linear=[-0.5, 0.75, 0.25], **keywords)
+    assert_proves_optimum(solver, path)
 
 
 def test_a_model_and_its_file_share_a_proof(path, tmp_path):
@@ -150,6 +165,95 @@ def test_a_proof_that_falls_short_withdraws_optimal(path):
     assert (result.status, result.success) == ("interrupted", False)
     assert result.gap > 1e-6
     assert "the certificate proves less" in result.message
+    assert min(entry.bound for entry in result.history) == result.history[-1].bound == result.bound
+
+
+def test_a_ratio_without_weight_can_exclude_every_point(path):
+    keywords = RATIOS | {"f": [2, -9], "weights": [1, 0], "denominators": "positive"}
+    result, _ = certified(slr.Solver(None, None, **keywords, bounds=(0, 1)), path)
+    assert result.status == "infeasible"
+
+
+def test_a_denominator_that_is_only_tiny_is_not_said_to_reach_zero(path):
+    solver = slr.Solver(None, None, [[0], [1]], [0, 1], [[0], [1]], [5e-210, 2], bounds=(0, 1))
+    result, _ = certified(solver, path)
+    assert result.bound < result.fun == 0.5
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_chain_of_rows_bounds_free_variables_without_an_lp(order):
+    n = 400
+    steps = np.eye(n) - np.eye(n, k=-1)
+    A, ones = np.vstack([steps, -steps])[::order], np.ones((1, n))
+    solver = slr.Solver(A, np.ones(2 * n), ones, [0], ones, [n * n])
+    proof = slr._core.prove(solver._problem, slr._problem.Options(node_limit=0), math.inf, None)
+    assert proof["lp_solves"] == 0
+    assert -2 < proof["bound"] < -1
+
+
+def test_the_memory_limit_holds_within_a_node():
+    problem = generate("mixed-sign", 10, 100, 300).solver()._problem
+    target = slr._core.prove(problem, slr._problem.Options(node_limit=1), math.inf, None)["bound"]
+    proof = slr._core.prove(problem, slr._problem.Options(memory_limit=100_000), target, None)
+    assert proof["status"] == "memory_limit"
+    assert len(proof["steps"]) < 100_000
+
+
+@pytest.fixture
+def slow_first_steps(monkeypatch):
+    prove = slr._core.prove
+    no_time = slr._problem.Options(time_limit=0)
+    monkeypatch.setattr(
+        slr._core, "prove", lambda problem, _, *rest: prove(problem, no_time, *rest)
+    )
+
+
+@pytest.mark.usefixtures("slow_first_steps")
+def test_a_point_is_found_though_the_first_steps_ran_out_of_time(path):
+    solver = generate("mixed-sign", 3, 100, 300).solver()
+    result, _ = certified(solver, path, time_limit=600)
+    assert result.status == "time_limit"
+    assert result.fun == pytest.approx(solver.run().fun, abs=2e-6)
+
+
+@pytest.mark.usefixtures("slow_first_steps")
+def test_an_unbounded_objective_is_refused_even_then(path):
+    solver = slr.Solver([[1, 1]], [3], [[1, 0]], [0], [[0, 0]], [1])
+    with pytest.raises(ValueError, match="a certificate covers"):
+        solver.run(certificate=path, time_limit=600)
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(TimeoutError, "time_limit"), (KeyboardInterrupt, "interrupted")]
+)
+def test_a_stop_among_exact_multipliers_is_no_refusal(error, status, path, monkeypatch):
+    monkeypatch.setattr(conflict, "_check_time", mock.Mock(side_effect=error))
+    solver = slr.Solver([[0.3, -0.3], [-0.7, 0.7]], [-1, 0], **RATIOS)
+    result, proof = certified(solver, path)
+    assert (result.status, proof.bound) == (status, -math.inf)
+
+
+def test_a_conflict_that_cannot_be_proven_is_mentioned(path):
+    rng, n = np.random.default_rng(0), 60
+    A = np.c_[rng.normal(size=(150, n)), np.zeros(150)]
+    A[-1] = -rng.random(149) @ A[:-1]
+    solver = slr.Solver(A, -np.ones(150), np.ones(n + 1), 0, np.zeros(n + 1), 1)
+    with pytest.raises(ValueError, match="The rows seem to conflict"):
+        solver.run(certificate=path)
+
+
+def test_ctrl_c_as_the_proof_ends_keeps_the_point(path, monkeypatch):
+    interrupted = mock.Mock(wraps=slr._core.prove, side_effect=[mock.DEFAULT, KeyboardInterrupt])
+    monkeypatch.setattr(slr._core, "prove", interrupted)
+    result, proof = certified(slr.Solver([[1, 1]], [3], **RATIOS, bounds=(0, 2)), path)
+    assert result.status == "interrupted"
+    assert float(proof.value) == pytest.approx(2.844288)
+
+
+def test_ctrl_c_while_the_file_is_written_loses_nothing(small, path, monkeypatch):
+    interrupted_once = mock.Mock(wraps=writing.write, side_effect=[KeyboardInterrupt, mock.DEFAULT])
+    monkeypatch.setattr(writing, "write", interrupted_once)
+    assert_proves_optimum(slr.Solver(**small), path)
 
 
 def test_no_gap_at_all_cannot_be_certified(path):
@@ -172,6 +276,7 @@ def test_a_false_target_is_not_proven():
         ({"bounds": [(0, 1), (0, None)]}, r"no bound was found for x\[1\]"),
         ({"bounds": (0, 1), "f": [2, 0]}, "denominator of ratio 1 come to zero"),
         ({"bounds": (0, 1), "f": [-1, 2]}, "denominator of ratio 0 come to zero"),
+        ({"bounds": (0, 1), "f": [2, -1], "weights": [1, 0]}, "denominator of ratio 1 come to"),
         ({"bounds": (0, 1), "aggregate": "max"}, "the max of its ratios"),
         ({"bounds": (0, 1), "constraints": slr.RatioConstraint(**RATIOS, ub=9)}, "in a constraint"),
     ],
@@ -180,7 +285,7 @@ def test_other_problems_are_refused_before_the_search(keywords, cause, path):
     solver, seen = slr.Solver(None, None, **RATIOS | keywords), []
     with pytest.raises(ValueError, match=f"a certificate covers .* but .*{cause}"):
         solver.run(certificate=path, callback=seen.append)
-    assert not seen
+    assert not any(progress.nodes for progress in seen)
     assert not path.exists()
 
 
