@@ -65,7 +65,8 @@ def _cancelling_columns(problem: Problem, multipliers: Equation, deadline: float
     def cancels(column: Equation) -> bool:
         _check_time(deadline)
         terms = [value * multipliers[row] for row, value in column.items()]
-        return abs(sum(terms)) < _CANCELLED * sum(abs(term) for term in terms)
+        allowed = _CANCELLED * sum(max(term, -term) for term in terms)
+        return -allowed < sum(terms) < allowed
 
     return list(filter(cancels, columns.values()))
 
