@@ -20,6 +20,7 @@ from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.core.staleflag import StaleFlagManager
 
 from slr._pyomo.run import Run, version, warn_of_missing_duals
+from slr._pyomo.translator import Translator
 from slr._result import Status
 
 _TERMINATIONS = {
@@ -45,6 +46,10 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         ConfigValue(default=False, domain=Bool, description="Start from the variables' values."),
     )
 
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self._translator = Translator()
+
     def available(self) -> Any:
         return Availability.FullLicense
 
@@ -58,7 +63,9 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         StaleFlagManager.mark_all_as_stale()
         timer.start("solve")
         try:
-            run = Run(model, _options(config), [*config.tee, log], config.warmstart)
+            run = Run(
+                self._translator, model, _options(config), [*config.tee, log], config.warmstart
+            )
         finally:
             timer.stop("solve")
         result, results = run.result, _report(model, run)

@@ -19,6 +19,7 @@ from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, Solver
 from pyomo.opt import TerminationCondition as Termination
 
 from slr._pyomo.run import Run, version, warn_of_missing_duals
+from slr._pyomo.translator import Translator
 from slr._result import Status
 
 _OUTCOMES = {
@@ -44,6 +45,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(type="slr", **keywords)
+        self._translator = Translator()
         for capability in "linear", "integer", "quadratic_objective", "quadratic_constraint":
             self._capabilities[capability] = True
 
@@ -83,7 +85,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
             streams = [sys.stdout] if tee else []
             if logfile is not None:
                 streams.append(files.enter_context(Path(logfile).open("w", encoding="utf-8")))
-            run = Run(model, chosen, streams, warmstart)
+            run = Run(self._translator, model, chosen, streams, warmstart)
 
         solved = time.perf_counter()
         results = _report(model, run)

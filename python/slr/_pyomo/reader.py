@@ -8,17 +8,21 @@ from typing import Any, TypeAlias
 
 from pyomo.common.numeric_types import native_types
 from pyomo.core import value as pyomo_value
+from pyomo.core.base.param import ParamData
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.relational_expr import RelationalExpression
 
+from slr._pyomo.parameters import Parameters, is_data
 from slr._pyomo.variables import Variables
 from slr._support.formulas.builder import Builder, constant_call
+from slr._support.formulas.factors import FACTOR, ONE
 from slr._support.formulas.operators import OPERATORS
 from slr._support.formulas.sums import Sum, evaluated, number, scaled, total
 
 # Yields the operands that it needs, is sent their sums, and returns its own.
 Visit: TypeAlias = Generator[Any, Any, Sum]
 
+_UNIT = number(1.0)
 _MOST_PRINTED_NODES = 60
 _MOST_PRINTED_CHARACTERS = 120
 
@@ -30,8 +34,13 @@ class UnsupportedError(ValueError):
 
 
 class Reader:
-    def __init__(self) -> None:
+    """If it `keeps_parameters`, the sums have open factors in place of the mutable ones."""
+
+    def __init__(self, keeps_parameters: bool = False) -> None:
         self.variables = Variables()
+        self.parameters = Parameters(_present_value) if keeps_parameters else None
+        self.named: list[Any] = []  # the named expressions that were read
+        self.opaque: list[Any] = []  # the nodes whose values Pyomo gave, such as external functions
         self.builder = Builder()
         self.sources: list[Any] = []  # for each term, the component where it was first met
         # By id. Holding the node keeps its id from being reused. The sum is None until it is done.
@@ -64,14 +73,31 @@ class Reader:
             if result is None:
                 raise ValueError("a named expression contains itself")
             return result
-        if node.is_expression_type():
+        if self.parameters and _is_source(node):
+            result = self.parameters.source(node)
+        elif node.is_expression_type():
             self._read[id(node)] = node, None
             stack.append((node, self._visit(node)))
             return None
-        is_variable = node.is_variable_type() and node.is_numeric_type()
-        result = self.variables.read(node) if is_variable else _number(node)
+        elif node.is_variable_type() and node.is_numeric_type():
+            result = self.variables.read(node)
+        else:
+            result = self._number(node)
         self._read[id(node)] = node, result
         return result
+
+    def _number(self, node: Any) -> Sum:
+        if not node.is_fixed():
+            raise UnsupportedError(node)
+        value = pyomo_value(node, exception=False)
+        if value is None:
+            raise ValueError(f"{quoted(node) or 'a part'} is fixed but has no value")
+        self.opaque.append(node)
+        return number(float(value))
+
+    def _settled(self, part: Sum) -> Sum:
+        """A number in place of a sum of parameters alone."""
+        return self.parameters.pinned(part) if self.parameters and is_data(part) else part
 
     def _visit(self, node: Any) -> Visit:
         if isinstance(node, nodes.SumExpression):
@@ -79,17 +105,22 @@ class Reader:
         if node.is_named_expression_type():
             if node.expr is None:
                 raise ValueError(f"the expression {node.name} is empty")
+            self.named.append(node)
             named: Sum = yield node.expr
             return named
         if isinstance(node, nodes.Expr_ifExpression):
             condition, if_true, if_false = node.args
-            truth = yield condition
+            truth = self._settled((yield condition))
             if not truth.is_constant:
                 raise UnsupportedError(node)
             branch: Sum = yield if_true if truth.constant else if_false
             return branch
         if not isinstance(node, _READABLE):
-            return _number(node)
+            return self._number(node)
+        if self.parameters and isinstance(node, nodes.DivisionExpression):
+            top, bottom = node.args
+            if _is_source(bottom):
+                return self._product((yield 1 / bottom), (yield top))
         operands = []
         for argument in node.args:
             operands.append((yield argument))
@@ -119,6 +150,8 @@ class Reader:
     def _combine(self, node: Any, operands: list[Sum]) -> Sum:
         if isinstance(node, nodes.ProductExpression):
             return self._product(*operands)
+        if self.parameters:
+            operands = self._open_operands(node, operands)
         is_comparison = isinstance(node, RelationalExpression)
         name = "comparison" if is_comparison else node.getname()
         if operator := OPERATORS.get(name):
@@ -130,13 +163,40 @@ class Reader:
             raise UnsupportedError(node)
         return free
 
+    def _open_operands(self, node: Any, operands: list[Sum]) -> list[Sum]:
+        """Parameters alone stay open only where their value cannot change the kind of term."""
+        if isinstance(node, nodes.NegationExpression):
+            return operands
+        if isinstance(node, nodes.DivisionExpression):
+            top, bottom = operands[0], self._settled(operands[1])
+            if not bottom.gathered().is_constant:
+                return [top, bottom]
+            return [self._beside(top, bottom), bottom]
+        return list(map(self._settled, operands))
+
+    def _beside(self, part: Sum, factor: Sum) -> Sum:
+        """A sum that is to be scaled. Only a number remembers that a fixed variable is in it."""
+        return self.parameters.pinned(part) if self.parameters and not factor.is_given else part
+
     def _product(self, left: Sum, right: Sum) -> Sum:
         """Pyomo holds c * x * y as (c * x) * y. Without c, x * y is met only once."""
         multiply = OPERATORS["prod"].apply
+        if self.parameters:
+            if is_data(right):
+                left, right = right, left
+            if is_data(left):
+                if product := self.parameters.product(left, right):
+                    return product
+                left = self.parameters.pinned(left)
+            if left.is_constant or right.is_constant:
+                left, right = self._beside(left, right), self._beside(right, left)
         if left.is_constant or right.is_constant:
             return multiply(self.builder, left, right)
         (first, left), (second, right) = _without_factor(left), _without_factor(right)
-        return scaled(multiply(self.builder, left, right), number(first * second))
+        product = multiply(self.builder, left, right)
+        if first.is_constant and second.is_constant:
+            return scaled(product, number(first.constant * second.constant))
+        return self._product(first, self._product(second, product))
 
 
 _READABLE = (
@@ -158,20 +218,23 @@ def _fold(node: Any, name: str, operands: Sequence[Sum]) -> Sum:
     return constant_call(name, function, operands)
 
 
-def _number(node: Any) -> Sum:
-    if not node.is_fixed():
-        raise UnsupportedError(node)
-    value = pyomo_value(node, exception=False)
-    if value is None:
-        raise ValueError(f"{quoted(node) or 'a part'} is fixed but has no value")
-    return number(float(value))
+def _is_source(node: Any) -> bool:
+    return isinstance(node, ParamData | nodes.Numeric_NPV_Mixin)
 
 
-def _without_factor(part: Sum) -> tuple[float, Sum]:
+def _present_value(source: Any) -> Sum:
+    return Reader().read(source, None)
+
+
+def _without_factor(part: Sum) -> tuple[Sum, Sum]:
     if len(part.gathered().weights) != 1 or part.constant:
-        return 1.0, part
+        return _UNIT, part
     ((column, weight),) = part.weights.items()
-    return weight, Sum({column: 1.0})
+    plain = column % FACTOR
+    factor = (
+        Sum({}, weight, given=weight) if plain == column else Sum({column - plain + ONE: weight})
+    )
+    return factor, Sum({plain: 1.0})
 
 
 def quoted(expression: Any) -> str:

@@ -9,21 +9,14 @@ import re
 import time
 from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
-from weakref import WeakKeyDictionary
 
 from pyomo.common.collections import ComponentMap
-from pyomo.core import Param
 
 import slr
 from slr._loading.clock import solve_since
-from slr._model.last_solve import LastSolve
-from slr._pyomo.translation import Translation
+from slr._pyomo.translator import Translator, remember
 from slr._result import Progress, Status
 from slr._result.progress import ProgressLog
-
-# For each model with mutable parameters: the ids of its variables, and its last solve's advice.
-# Nothing else is kept, since Pyomo tells nobody of a change to a bound or a named expression.
-_SWEEPS: WeakKeyDictionary[Any, tuple[list[int], LastSolve]] = WeakKeyDictionary()
 
 
 def version() -> tuple[int, ...]:
@@ -41,11 +34,16 @@ class Run:
     """
 
     def __init__(
-        self, block: Any, options: Mapping[str, Any], streams: Sequence[TextIO], warmstart: bool
+        self,
+        translator: Translator,
+        block: Any,
+        options: Mapping[str, Any],
+        streams: Sequence[TextIO],
+        warmstart: bool,
     ) -> None:
         start, chosen = time.perf_counter(), dict(options)
         denominators = chosen.pop("denominators", "nonzero")
-        self.translation = translation = Translation(block, denominators)
+        self.translation = translation = translator.translate(block, denominators)
         self.translation_seconds = time.perf_counter() - start
         logs, callback = [ProgressLog(stream) for stream in streams], chosen.get("callback")
 
@@ -59,12 +57,8 @@ class Run:
         # Variables that are fixed at a solution may leave little more than that point.
         has_fixed = bool(translation.variables.fixed)
         x0 = {"x0": translation.start()} if warmstart or has_fixed else {}
-        model, columns = translation.model, list(map(id, translation.variables.owners))
-        if block in _SWEEPS and _SWEEPS[block][0] == columns:
-            model._last, model._is_swept = _SWEEPS[block][1], True
-        self.result = solve_since(start, model.solve, **(x0 | chosen))
-        if any(parameter.mutable for parameter in block.component_objects(Param)):
-            _SWEEPS[block] = columns, model._last
+        self.result = solve_since(start, translation.model.solve, **(x0 | chosen))
+        remember(block, translation)
         self.search_seconds = time.perf_counter() - start - self.translation_seconds
         if self.result.status is Status.INFEASIBLE:
             reason = f": {translation.conflict}" if translation.conflict else ""

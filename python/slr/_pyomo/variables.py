@@ -53,6 +53,11 @@ class Variables:
         owner = self.owners[column]
         return f"{self.lower[column]:g}" if owner is None else str(owner.name)
 
+    def refresh_bounds(self) -> None:
+        for column, owner in enumerate(self.owners):
+            if owner is not None:
+                self.lower[column], self.upper[column] = _bounds(owner)
+
     def start(self) -> Vector:
         """The variables' values. One without a value starts as near 0 as its bounds allow."""
         values = np.array([getattr(owner, "value", None) for owner in self.owners], float)

@@ -270,8 +270,10 @@ def test_a_derivative_needs_its_equations():
 
 
 def test_translating_counts_as_time(monkeypatch):
-    translate = slr._pyomo.run.Translation
-    monkeypatch.setattr("slr._pyomo.run.Translation", lambda *a: time.sleep(0.2) or translate(*a))
+    translate = slr._pyomo.translator.Translation
+    monkeypatch.setattr(
+        "slr._pyomo.translator.Translation", lambda *a: time.sleep(0.2) or translate(*a)
+    )
     results = solve(queues(), timelimit=0.2)
     assert results.solver.termination_condition == Termination.maxTimeLimit
     assert results.solver.time >= 0.2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from slr._support.formulas.builder import FIRST_TERM, MAX, Term
+from slr._support.formulas.factors import FACTOR, ONE
 from slr._support.formulas.sums import Affine
 
 # Up to this many entries, a dense matrix is made faster than a sparse one.
@@ -21,7 +23,8 @@ _SMALL_MATRIX = 4096
 class Arrays:
     """What the `used` columns stand for, when the variables are the array `x`.
 
-    Variable j is x[places[j]]. If term k is refused, that happens within `blaming(k)`.
+    Variable j is x[places[j]]. If term k is refused, that happens within `blaming(k)`. If the
+    sums have open factors, `of_factors(f)` stands for f of the vector of their values.
     """
 
     def __init__(
@@ -31,7 +34,9 @@ class Arrays:
         terms: Sequence[Term],
         used: Iterable[int],
         blaming: Callable[[int], AbstractContextManager[Any]] = nullcontext,
+        of_factors: Callable[[Callable[..., Any]], Any] | None = None,
     ) -> None:
+        self._of_factors = of_factors
         self._arrays, self._n = [x], places.size
         # For the variables and then the terms: which array holds each, and where.
         self._array_of = np.zeros(self._n + len(terms), np.int64)
@@ -51,8 +56,17 @@ class Arrays:
         constants: NDArray[np.float64],
     ) -> Any:
         """The array of affine functions with these entries."""
+        factors, columns = np.divmod(columns, FACTOR)
+        offset: Any = constants if constants.any() else None
+        if (is_constant := columns == ONE).any():
+            assert self._of_factors is not None
+            entries = rows[is_constant], weights[is_constant], factors[is_constant]
+            offset = self._of_factors(partial(_open_constants, constants, *entries))
+            rows, columns, weights, factors = (
+                part[~is_constant] for part in (rows, columns, weights, factors)
+            )
         if not rows.size:
-            return self._arrays[0][:0].sum() + constants
+            return self._arrays[0][:0].sum() + (constants if offset is None else offset)
         slots = np.where(columns < FIRST_TERM, columns, columns - FIRST_TERM + self._n)
         arrays, places = self._array_of[slots], self._place_of[slots]
         order = arrays.argsort(kind="stable")
@@ -60,15 +74,14 @@ class Arrays:
         for span in np.split(order, np.flatnonzero(np.diff(arrays[order])) + 1):
             array = self._arrays[arrays[span[0]]]
             shape, where = (constants.size, array.size), (rows[span], places[span])
-            matrix: Any
-            if shape[0] * shape[1] <= _SMALL_MATRIX:
-                matrix = np.zeros(shape)
-                np.add.at(matrix, where, weights[span])
+            if self._of_factors is not None and factors[span].any():
+                entries = where, weights[span], factors[span]
+                matrix = self._of_factors(partial(_open_matrix, shape, *entries))
             else:
-                matrix = csr_array((weights[span], where), shape=shape)
+                matrix = _matrix(shape, where, weights[span])
             parts.append(matrix @ array)
         total = sum(parts[1:], parts[0])
-        return total + constants if constants.any() else total
+        return total if offset is None else total + offset
 
     def stacked(self, functions: Sequence[Affine]) -> Any:
         return self.from_entries(
@@ -105,13 +118,40 @@ class Arrays:
         return function.of_arrays(*map(self.stacked, operands))
 
 
+def _matrix(shape: tuple[int, int], where: Any, weights: NDArray[Any]) -> Any:
+    if shape[0] * shape[1] > _SMALL_MATRIX:
+        return csr_array((weights, where), shape=shape)
+    matrix = np.zeros(shape)
+    np.add.at(matrix, where, weights)
+    return matrix
+
+
+def _open_matrix(
+    shape: tuple[int, int], where: Any, weights: NDArray[Any], factors: Any, values: NDArray[Any]
+) -> Any:
+    matrix = _matrix(shape, where, weights * values[factors])
+    if not matrix[where].all():
+        raise ValueError("a weight is zero, which drops its column and that column's domain")
+    return matrix
+
+
+def _open_constants(
+    constants: NDArray[Any], rows: Any, weights: NDArray[Any], factors: Any, values: NDArray[Any]
+) -> Any:
+    return constants + np.bincount(rows, weights * values[factors], constants.size)
+
+
+def _terms_in(columns: Iterable[int]) -> list[int]:
+    return [k for j in columns if (k := j % FACTOR - FIRST_TERM) >= 0]
+
+
 def _inputs(term: Term) -> list[int]:
-    return [j - FIRST_TERM for part in term.operands for j in part.columns if j >= FIRST_TERM]
+    return _terms_in([j for part in term.operands for j in part.columns])
 
 
 def _needed(terms: Sequence[Term], used: Iterable[int]) -> dict[int, Term]:
     """The terms that the `used` columns rest on, from the last to the first."""
-    uses = {j - FIRST_TERM: 1 for j in used if j >= FIRST_TERM}
+    uses = dict.fromkeys(_terms_in(used), 1)
     for k in reversed(range(len(terms))):
         if k in uses:
             for j in _inputs(terms[k]):
