@@ -54,7 +54,10 @@ class Parameters:
 
     def product(self, left: Sum, right: Sum) -> Sum | None:
         """Of a single factor and a sum, if the factor can stay open."""
-        if len(left.weights) != 1 or left.constant or left.error or not right.is_given:
+        if len(left.weights) != 1 or left.constant or left.error:
+            return None
+        # Only a number remembers a fixed variable's share, or the rounding of what has cancelled.
+        if not right.is_given or (right.error and not right.constant):
             return None
         ((column, weight),) = left.weights.items()
         own = self._factors[column // FACTOR]

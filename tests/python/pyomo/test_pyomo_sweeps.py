@@ -216,3 +216,16 @@ def test_an_external_function_is_called_anew():
     model.goal.set_value(model.x + model.f(model.z) + model.f(model.weight))
     for shift[0] in 0, 1, 2, 3:
         assert answer(solver, model) == ("optimal", pytest.approx(2 + 2 * shift[0], abs=2e-6))
+
+
+def test_a_large_matrix_of_parameters_follows_its_values_and_its_zeros(readings):
+    model, solver, items = pyo.ConcreteModel(), pyo.SolverFactory("slr"), range(80)
+    model.rate = pyo.Param(items, initialize=1, mutable=True)
+    model.x = pyo.Var(items, bounds=(0, 10))
+    model.rows = pyo.Constraint(items, rule=lambda m, i: m.rate[i] * m.x[i] <= 2)
+    model.goal = pyo.Objective(expr=sum(model.x.values()), sense=pyo.maximize)
+    for rate, count in (1, 1), (2, 2), (0.5, 2), (-1, 2), (0, 3), (4, 4), (8, 4):
+        model.rate[7] = rate
+        most = 2 * 79 + (2 / rate if rate > 0 else 10)
+        assert answer(solver, model) == ("optimal", pytest.approx(most, abs=2e-6))
+        assert len(readings) == count
