@@ -1,6 +1,7 @@
 """What a solve costs beside its search: `python -m bench.sweeps [--docs]`.
 
 The problem is the Sharpe ratio over a rolling window, so every mean and covariance changes.
+A sparse production plan then shows what the last solve's LP bases save.
 """
 
 from __future__ import annotations
@@ -24,6 +25,8 @@ _ROOT = Path(__file__).parent.parent
 _ASSETS = 3, 20
 _DAYS = 60
 _PROCESSES = 5
+_PRODUCTS, _PERIODS = 10, 40
+_WINDOWS_PER_PLAN = 20
 _FIRST_SOLVE = """
 import time
 import numpy as np
@@ -84,6 +87,37 @@ def _timed(step: Step, assets: int, windows: int) -> tuple[float, float]:
     return set_up, search
 
 
+def _replanned(changing: str, has_bases: bool, solves: int) -> dict[str, str]:
+    """The medians of re-solves of a production plan, whose demands or costs move by about 1%."""
+    rng, model, shape = np.random.default_rng(0), slr.Model(), (_PERIODS, _PRODUCTS)
+    made, stock = model.variables(shape, 0, 4), model.variables((_PERIODS + 1, _PRODUCTS), 0, 3)
+    data = {"Demands": 0.5 + rng.random(shape), "Costs": rng.random((3, made.size))}
+    parameters = {name: model.parameter(value) for name, value in data.items()}
+    model.add(stock[:-1] + made - stock[1:] == parameters["Demands"])
+    model.add(made.sum(axis=1) <= 1.3 * _PRODUCTS)
+    costs = parameters["Costs"] @ made.ravel() + 0.1 * stock.sum()
+    model.minimize((costs / (rng.random((3, made.size)) @ made.ravel() + 1)).sum())
+    model.solve(threads=1)
+    measures = []
+    for _ in range(solves):
+        first = data[changing]
+        parameters[changing].value = first * rng.normal(1, 0.01, first.shape)
+        if not has_bases:
+            model._last = model._last._replace(bases=None)
+        began = time.process_time()
+        result = model.solve(threads=1)
+        if not result.success:
+            raise RuntimeError(f"a production plan ended with {result.status}")
+        measures.append((result.stats.counts["pivots"], time.process_time() - began))
+    pivots, seconds = map(median, zip(*measures, strict=True))
+    return {
+        "What changes": changing,
+        "Start": "Point and bases" if has_bases else "Point",
+        "Pivots": f"{pivots:,.0f}",
+        "CPU time": f"{1e3 * seconds:.0f} ms",
+    }
+
+
 def _first_solve(program: str) -> float:
     command = [sys.executable, "-c", _FIRST_SOLVE.format(program)]
     alone = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
@@ -100,7 +134,12 @@ def tables(windows: int) -> str:
         {"First solve in a process": name, "Beyond NumPy's import": f"{_first_solve(code):.2f} s"}
         for name, code in _PROGRAMS.items()
     ]
-    return f"{cells.markdown(lines)}\n\n{cells.markdown(firsts)}"
+    plans = [
+        _replanned(changing, has_bases, max(windows // _WINDOWS_PER_PLAN, 1))
+        for changing in ("Demands", "Costs")
+        for has_bases in (False, True)
+    ]
+    return "\n\n".join(map(cells.markdown, (lines, plans, firsts)))
 
 
 def main() -> None:

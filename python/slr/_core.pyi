@@ -4,7 +4,7 @@ from typing import Literal, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from slr._problem import Options, Problem, Vector
+from slr._problem import Bases, Options, Problem, Vector
 
 TECHNIQUES: tuple[str, ...]  # the names that `Debug` switches
 
@@ -62,6 +62,7 @@ class Outcome(TypedDict):
     subtrees: list[tuple[float, bytes, int]]  # left by `split_after`: bound, bytes, open nodes
     settled_bound: float  # holds outside `subtrees`, for the minimisation
     warm_start: Vector | None  # what another part of the search can use, such as pseudocosts
+    bases: Bases | None  # for the next solve of a sweep, if the options had any
     search_work: float  # roughly nanoseconds, but the same in every run; without the set-up
 
 class Proof(TypedDict):

@@ -4,6 +4,7 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport INT64_MAX, uint8_t
 from libcpp cimport bool
+from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
 from slr cimport _core_api as cpp
@@ -281,9 +282,13 @@ cdef class Searcher:
         cdef cpp.Checkpoints checkpoints
         cdef cpp.Checkpoints* wanted = NULL
         cdef cpp.Outcome outcome
+        cdef unique_ptr[cpp.CarriedBases] bases
         cdef Caller caller = self.caller
         caller.observer, caller.error, caller.interrupted = observer, None, False
         fill_options(core_options, options, self.core_problem.variables)
+        if options.bases is not None:
+            bases.reset(new cpp.CarriedBases(options.bases))
+            core_options.bases = bases.get()
         cpp.set_interrupt(core_options, poll, <void*>caller)
         if observer is not None:
             cpp.set_observer(core_options, observe, <void*>caller)
@@ -308,7 +313,11 @@ cdef class Searcher:
             options.debug.runs["checks"] += cpp.debug_checks(core_options)
         if caller.error is not None:
             raise caller.error
-        return outcome_data(outcome, self.core_problem.variables)
+        data = outcome_data(outcome, self.core_problem.variables)
+        data["bases"] = None
+        if bases:
+            data["bases"] = bases.get().kept()
+        return data
 
 
 def solve(problem, options, observer):

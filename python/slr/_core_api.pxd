@@ -1,7 +1,8 @@
 # The declarations of src/slr_core that the extension uses.
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libcpp cimport bool
+from libcpp.map cimport map
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -98,6 +99,10 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
     cdef cppclass Debug:
         Techniques techniques
 
+    cdef cppclass CarriedBases:
+        CarriedBases(map[uint64_t, string]) except +
+        const map[uint64_t, string]& kept()
+
     cdef cppclass Options:
         double eps
         double rel_eps
@@ -109,6 +114,7 @@ cdef extern from "solve.hpp" namespace "slr" nogil:
         bool highs_only
         bool reduction
         const double* start
+        CarriedBases* bases
         Debug debug
         int64_t split_after
         bool resume

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 Vector: TypeAlias = NDArray[np.float64]
 # A C-contiguous 2-D array, or CSR with sorted, distinct int32 indices.
 Matrix: TypeAlias = "NDArray[np.float64] | csr_array[np.float64]"
+# LP bases under the names that the core gave them. They are only places to start from.
+Bases: TypeAlias = dict[int, bytes]
 
 AtomKind: TypeAlias = Literal[
     "sqrt", "log", "exp", "power", "abs", "xlogx", "product", "quotient", "max", "squares", "norm",
@@ -155,6 +157,7 @@ class Options:
     lp: str = "auto"
     reduction: bool = True
     x0: Vector | None = None  # ignored where it is infeasible and beyond repair
+    bases: Bases | None = None  # in a sweep, those that the last solve left
     debug: Debug | None = None
     checkpoints: Checkpoints | None = None  # not for a search in parts
     # A search in parts. Bounds here are those of the minimisation: negated when sense is "max".

@@ -5,6 +5,7 @@
 
 #include "control/checkpoint.hpp"
 #include "control/options.hpp"
+#include "lp/carried_bases.hpp"
 #include "lp/engine.hpp"
 #include "problem/problem.hpp"
 

@@ -1,7 +1,7 @@
 """A model with parameters, solved again and again, against the same model written anew.
 
 The values change sign, vanish and make forms indefinite. The two models must compile to the same
-numbers or raise the same error, and starting from the last point must change no answer.
+numbers or raise the same error, and starting from the last point and bases must change no answer.
 """
 
 import dataclasses
@@ -168,4 +168,52 @@ def check_sweep(kind, seed):
     return outcome
 
 
-CHECKS = {"sweeps": (check_sweep, tuple(TERMS), 200)}
+def network(rng, nodes=60):
+    """Three ratios over flows that meet demands, within joint limits: a sparse region."""
+    arcs = 3 * nodes
+    tails, steps = np.arange(arcs) % nodes, 1 + rng.integers(5, size=arcs)
+    balance = np.zeros((nodes, arcs))
+    balance[tails, range(arcs)], balance[(tails + steps) % nodes, range(arcs)] = -1, 0.95
+    flow, joint = rng.random(arcs), 1.0 * (rng.random((10, arcs)) < 0.05)
+    tops, bottoms = rng.random((2, 3, arcs)) * (rng.random((2, 3, arcs)) < 0.3)
+    model = slr.Model()
+    x = model.variables(arcs, 0, 2)
+    data = list(map(model.parameter, (balance @ flow, joint @ flow + 1, tops)))
+    model.add(balance @ x == data[0])
+    model.add(joint @ x <= data[1], name="joint")
+    model.minimize(((data[2] @ x + 1) / (bottoms @ x + 1)).sum())
+    return model, data
+
+
+def scrambled(bases, rng):
+    """Any bytes of about the right length, under the same names."""
+    sizes = {name: rng.integers(2 * len(basis) + 1) for name, basis in bases.items()}
+    return {name: rng.integers(5, size=n, dtype=np.uint8).tobytes() for name, n in sizes.items()}
+
+
+def check_bases(seed):
+    rng = np.random.default_rng(seed)
+    (model, data), outcome = network(rng), "optimal"
+    removal = rng.integers(8)
+    for step in range(4):
+        again, fresh = solve(model, 1e-4), solve(model.solver(), 1e-4)
+        for one, other in (again, fresh), (fresh, again):
+            assert one.bound <= other.fun + EPS, f"{other.fun} beats {one.bound}"
+            outcome = str(one.status) if one.status.endswith("_limit") else outcome
+        assert outcome != "optimal" or again.status == fresh.status
+        # The largest changes turn signs, and may empty the region.
+        for parameter in data:
+            change = rng.choice([0, 0.01, 0.1, 1]) * rng.standard_normal(parameter.shape)
+            parameter.value = parameter.value * (1 + change)
+        if step == removal:
+            model.remove("joint")
+        if rng.random() < 0.3:
+            model._last = model._last._replace(bases=scrambled(model._last.bases, rng))
+    return outcome
+
+
+def check(kind, seed):
+    return check_bases(seed) if kind == "sparse" else check_sweep(kind, seed)
+
+
+CHECKS = {"sweeps": (check, (*TERMS, "sparse"), 200)}

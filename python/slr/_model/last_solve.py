@@ -1,7 +1,7 @@
 """What a solve leaves for the next solve of the same model.
 
-It is only advice. The point is checked against the new problem like any x0, and no bound, sign,
-cut or factorisation is kept.
+It is only advice. The point is checked against the new problem like any x0, a basis only says
+where the simplex method starts, and no bound, sign, cut or factorisation is kept.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slr._problem import Vector
+from slr._problem import Bases, Vector
 from slr._result import Result, Status
 
 # After these, the point may be far out or next to a pole, which is no place to start from.
@@ -26,13 +26,15 @@ _QUIET_OPTIONS = {"rel_eps", "time_limit", "threads", "reduction", "lp"}
 class LastSolve(NamedTuple):
     x: Vector | None = None
     box_nodes: int | None = None  # if a few boxes closed the gap, before any LP
+    bases: Bases | None = None
 
     def after(self, result: Result) -> LastSolve:
         is_quick = result.lp_solves == 0 and 0 < result.stats.counts.get("boxes", 0) <= _FEW_BOXES
         box_nodes = result.nodes if result.success and is_quick else None
-        if result.x is None:
-            return LastSolve(self.x, box_nodes)
-        return LastSolve(None if result.status in _WITHOUT_OPTIMUM else result.x.copy(), box_nodes)
+        x = self.x
+        if result.x is not None:
+            x = None if result.status in _WITHOUT_OPTIMUM else result.x.copy()
+        return LastSolve(x, box_nodes, self.bases)
 
     def start(self, lower: Vector, upper: Vector) -> Vector | None:
         """The point within new bounds, with 0 for variables that were made since."""

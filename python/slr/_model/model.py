@@ -358,7 +358,11 @@ class Model:
         except OutOfTimeError:
             return self._own(_unsearched(self._sense, began, eps, options))
         solver._compile_seconds = time.perf_counter() - began
-        return finish(solver.run(eps, x0=start, **options), eps)
+        if self._is_swept:
+            solver._bases = self._last.bases or {}
+        found = solver.run(eps, x0=start, **options)
+        self._last = self._last._replace(bases=solver._bases)
+        return finish(found, eps)
 
     def _prepared(
         self, x0: _Start, time_limit: object, rewrites: bool = True

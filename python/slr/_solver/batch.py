@@ -219,6 +219,7 @@ def _interrupted(sense: str) -> Result:
             "subtrees": [],
             "settled_bound": -math.inf,
             "warm_start": None,
+            "bases": None,
             "search_work": 0.0,
         },
         0.0,

@@ -17,7 +17,7 @@ from slr._arguments.options import as_flag, as_options, as_path, check_callback,
 from slr._arguments.problem import MatrixLike, RatioConstraint, as_problem, counted
 from slr._errors import IndexNames, Names, describe_gap, describe_obstacle, error_from
 from slr._explain import Conflict, Members, Restriction, Solution, find_conflict, restrictions_of
-from slr._problem import Options, Problem, Vector
+from slr._problem import Bases, Options, Problem, Vector
 from slr._result import Result, result_from
 from slr._result.progress import Callback, Observer, ProgressLog, observer_for
 from slr._solver.clock import solve_since
@@ -80,6 +80,7 @@ class Solver:
 
     _start: Vector | None = None  # from a file; stands in for x0
     _source: _Source | None = None
+    _bases: Bases | None = None  # in a sweep: `run` starts from them, and leaves its own
     _compile_seconds = 0.0  # count as a part of `run`
 
     def __init__(
@@ -251,7 +252,11 @@ class Solver:
             from slr._solver.spread import spread_search
 
             return spread_search(self._problem, options, observer, executor, start)
-        return solve_since(start, _core.Searcher(self._problem), options, observer)
+        if self._bases is not None:
+            options = dataclasses.replace(options, bases=self._bases)
+        outcome = solve_since(start, _core.Searcher(self._problem), options, observer)
+        self._bases = outcome["bases"] or self._bases
+        return outcome
 
     def conflict(self, time_limit: float | None = None) -> Conflict:
         """A minimal set of constraints that cannot hold together, which is empty if all can.

@@ -33,6 +33,7 @@ struct Subtree {
   std::int64_t nodes = 0;  // that are open in it
 };
 
+class CarriedBases;
 class DebugSolution;
 
 // For tests of the solver itself.
@@ -52,6 +53,7 @@ struct Options {
   bool highs_only = false;  // for every LP
   bool reduction = true;
   const double* start = nullptr;  // a point to try first
+  CarriedBases* bases = nullptr;  // in a sweep: those of the last solve, and for the next
   Debug debug;
 
   // Called on the calling thread; returning true stops the search. Neither may throw.

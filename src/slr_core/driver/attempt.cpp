@@ -214,7 +214,7 @@ class Attempt final : Rival {
                  job_.boxes || job_.descents || job_.quadratic || job_.supervisor || job_.journal
                      ? this
                      : static_cast<Rival*>(nullptr),
-                 kInf, page_ ? &*page_ : nullptr});
+                 kInf, page_ ? &*page_ : nullptr, options_.bases});
       if (state_.open.empty() || state_.nodes < limit || limit == node_limit ||
           job_.monitor.stop_reason())
         return;

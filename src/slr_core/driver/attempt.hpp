@@ -60,7 +60,7 @@ struct Job {
   [[nodiscard]] bool is_ended_aside() const {
     return is_closed_by_eigenvalues() || (boxes && boxes->ends_solve());
   }
-  [[nodiscard]] LpContext context() { return {meter, make_engine}; }
+  [[nodiscard]] LpContext context() { return {meter, make_engine, options.bases}; }
 
   const Problem& problem;
   Options options;

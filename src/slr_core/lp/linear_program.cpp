@@ -42,7 +42,10 @@ bool has_finite_terms(const Affine& expression) {
 }  // namespace
 
 LinearProgram::LinearProgram(LpData data, LpContext context)
-    : data_(std::move(data)), meter_(context.meter), working_(data_, context.make_engine()) {
+    : data_(std::move(data)),
+      meter_(context.meter),
+      working_(data_, context.make_engine()),
+      trail_(context.bases, context.thread) {
   for (int j = 0; j < data_.box.size(); ++j) {
     if (j >= data_.optional_columns || !data_.box[j].contains(0)) pending_columns_.push_back(j);
   }
@@ -204,11 +207,17 @@ LpResult LinearProgram::minimise_in_engine(const Affine& objective, LpGoal goal)
   meter_.count(Count::kLpSolves);
   const std::int64_t pivots_before = meter_.counted(Count::kPivots);
   load_pending();
-  if (!std::exchange(seeded_, true)) seed_working_set();
+  const std::optional<Basis> carried = trail_.begin(data_, objective, goal.key);
+  if (!std::exchange(seeded_, true) && !carried) seed_working_set();
   working_.shed(false);
   const bool recurs = goal.key >= 0 && data_.balanced_columns > 0;
-  if (const auto known = bases_.find(goal.key); known != bases_.end() && goal.key != last_key_)
+  const auto known = bases_.find(goal.key);
+  if (carried) {
+    // Small changes leave it nearly feasible, and the dual method would flip many bounds.
+    working_.set_basis(*carried, true);
+  } else if (known != bases_.end() && goal.key != last_key_) {
     working_.set_basis(known->second, false);
+  }
   last_key_ = goal.key;
 
   // A warm solve; on any doubt a cold one; then the other simplex method on a fresh copy.
@@ -223,7 +232,9 @@ LpResult LinearProgram::minimise_in_engine(const Affine& objective, LpGoal goal)
   }
   if (result.status == LpStatus::kFailed) result = {{best_bound}};
   if (recurs && result.solved()) keep_basis(goal.key);
-  result.moved = meter_.counted(Count::kPivots) > pivots_before;
+  const std::int64_t pivots = meter_.counted(Count::kPivots) - pivots_before;
+  if (result.solved() && trail_.is_worth_keeping(pivots)) trail_.keep(working_.basis());
+  result.moved = pivots > 0;
   working_.age();
   first_vacancy_ = 0;
   return result;

@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "lp/carried_bases.hpp"
 #include "lp/lp_data.hpp"
 #include "lp/safe_bound.hpp"
 #include "lp/working_set.hpp"
@@ -46,6 +47,8 @@ struct LpGoal {
 struct LpContext {
   Meter& meter;
   const EngineFactory& make_engine;
+  CarriedBases* bases = nullptr;  // in a sweep
+  int thread = 0;
 };
 
 class LinearProgram {
@@ -123,6 +126,7 @@ class LinearProgram {
   LpData data_;
   Meter& meter_;
   WorkingSet working_;
+  BasisTrail trail_;
   Pricer pricer_;
   std::vector<Derived> derived_;
   std::function<bool()> separator_;

@@ -18,7 +18,7 @@ LinearProgram make_cold_lp(LpData columns, LpContext context) {
     engine->forget_basis();
     return engine;
   };
-  return {std::move(columns), {context.meter, make_cold_engine}};
+  return {std::move(columns), {context.meter, make_cold_engine, context.bases, context.thread}};
 }
 
 }  // namespace

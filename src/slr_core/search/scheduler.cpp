@@ -48,7 +48,7 @@ class Scheduler {
           own(
               owner.task_.model, owner.task_.method, owner.task_.options, owner.task_.make_engine,
               [this] { return scheduler.should_stop(*this); },
-              owner.task_.options.threads > 1 ? this : nullptr) {}
+              owner.task_.options.threads > 1 ? this : nullptr, owner.task_.bases, thread) {}
 
     void share(int most, const Job& job) override { scheduler.share(*this, most, job); }
     Worker& worker() override { return own; }

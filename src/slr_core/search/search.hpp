@@ -52,8 +52,9 @@ struct SearchTask {
   // Holds for the rest of the problem, if the search has only a part. It is for reports alone.
   double outside_bound = kInf;
   Rival* rival = nullptr;
-  double work_limit = kInf;      // of one thread, after which no more nodes are handed out
-  TreeKeeper* keeper = nullptr;  // gets the tree whenever it is due, and at the end
+  double work_limit = kInf;       // of one thread, after which no more nodes are handed out
+  TreeKeeper* keeper = nullptr;   // gets the tree whenever it is due, and at the end
+  CarriedBases* bases = nullptr;  // for the LPs, in a sweep
 };
 
 // What a search starts from and what it leaves. Every feasible point lies in an open node or has

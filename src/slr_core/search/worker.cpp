@@ -46,6 +46,7 @@ std::vector<GapPart> Worker::take_gap_parts() {
 }
 
 void Worker::branch(Node& parent, const std::optional<Split>& split) {
+  if (workspace_.lp.bases != nullptr) workspace_.lp.bases->close();
   ++open_nodes_;
   if (witness_ != nullptr &&
       (std::has_single_bit(open_nodes_) || open_nodes_ % kNodesPerWitness == 0))

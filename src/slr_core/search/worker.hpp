@@ -14,12 +14,14 @@ namespace slr {
 class Worker {
  public:
   Worker(const Model& model, const Method& method, const Options& options,
-         const EngineFactory& make_engine, std::function<bool()> should_stop, Team* team)
+         const EngineFactory& make_engine, std::function<bool()> should_stop, Team* team,
+         CarriedBases* bases, int thread)
       : meter(std::move(should_stop)),
         incumbent(*model.region, options),
-        heuristics(model, incumbent, {meter, make_engine}),
+        heuristics(model, incumbent, {meter, make_engine, bases, thread}),
         method_(method),
-        workspace_{model, options, {meter, make_engine}, incumbent, heuristics, team} {}
+        workspace_{model,     options,    {meter, make_engine, bases, thread},
+                   incumbent, heuristics, team} {}
 
   // Built on first use, since many threads never get work.
   Relaxation& relaxation() {
