@@ -13,7 +13,7 @@ from slr._explain import Conflict
 from slr._result import Progress, Result, Status
 from slr._solver import Solver
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Conflict",

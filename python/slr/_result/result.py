@@ -145,7 +145,7 @@ def result_from(
         if (
             status is Status.PRECISION_LIMIT
             and not obstacle
-            and abs(outcome["fun"]) > 1e6 * eps > 0
+            and math.inf > abs(outcome["fun"]) > 1e6 * eps > 0
         ):
             message += " For so large a value, use rel_eps."
     if status in (Status.OPTIMAL, Status.NOT_ATTAINED) and 0 < abs(outcome["fun"]) < eps:
