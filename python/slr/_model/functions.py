@@ -7,7 +7,7 @@ from typing import Any, Literal, cast
 
 import numpy as np
 
-from slr._model.axes import axes_of
+from slr._model.axes import conformed, nested_axes
 from slr._model.complex_expression import as_complex
 from slr._model.constants import is_complex
 from slr._model.declared import Declared
@@ -71,5 +71,7 @@ def _expression_or_numbers(x: Any) -> Any:
     scope = scope_of(x)
     if scope is None:
         return x
+    axes = nested_axes(x) if scope.has_labels else ()
+    x = conformed(x, axes, "an entry of the list") if axes else x
     whole = as_complex(x, as_expression(0, scope)) if is_complex(x) else as_expression(x, scope)
-    return labelled(whole, axes_of(x) * scope.has_labels)
+    return labelled(whole, axes)

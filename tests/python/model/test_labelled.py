@@ -376,3 +376,10 @@ def test_solve_lists_the_options_of_run():
     own, run = (inspect.signature(f).parameters for f in (slr.Model.solve, slr.Solver.run))
     assert all(own[name].default == run[name].default for name in own.keys() - {"options"})
     assert all(name in slr.Model.solve.__doc__ for name in run.keys() - {"self"})
+
+
+def test_a_function_of_a_list_aligns_its_rows():
+    m = slr.Model()
+    w, v = m.variables(pd.Index(["a", "b"])), m.variables(pd.Index(["b", "a"]))
+    roots = m.value(slr.sqrt([w, v]), [1, 4, 9, 16])
+    assert np.asarray(roots).tolist() == [[1, 2], [4, 3]]
