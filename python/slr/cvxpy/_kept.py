@@ -6,7 +6,6 @@ import contextlib
 import functools
 import operator
 from typing import Any, Literal, NamedTuple
-from weakref import WeakKeyDictionary
 
 import cvxpy as cp
 
@@ -14,6 +13,8 @@ from slr.cvxpy._translation import Translation
 
 # A translation anew raises these again, with their place, if they are the problem's own.
 _FAILURES = cp.SolverError, TypeError, ValueError, ArithmeticError
+# Of the problem. A table of weak keys would never free one that a CallbackParam leads back to.
+_ATTRIBUTE = "_slr_kept"
 
 
 class _Kept(NamedTuple):
@@ -21,8 +22,9 @@ class _Kept(NamedTuple):
     denominators: str
     translation: Translation | None  # None if it depends on the parameters' values
 
-
-_KEPT: WeakKeyDictionary[Any, _Kept] = WeakKeyDictionary()
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle of the problem holds an empty tuple instead."""
+        return tuple, ()
 
 
 def first_translation(
@@ -32,17 +34,19 @@ def first_translation(
     anew = functools.partial(Translation, problem, denominators, relax=True, close=close)
     if not problem.parameters():
         return anew()
-    parts, kept = [problem.objective, *problem.constraints], _KEPT.get(problem)
-    if kept is None or kept.denominators != denominators or not _are_same(kept.parts, parts):
-        kept = _KEPT[problem] = _Kept(parts, denominators, None)
+    # An update that is cut short must leave nothing behind.
+    parts, kept = [problem.objective, *problem.constraints], vars(problem).pop(_ATTRIBUTE, None)
+    if not kept or kept.denominators != denominators or not _are_same(kept.parts, parts):
+        kept = _Kept(parts, denominators, None)
         with contextlib.suppress(*_FAILURES):
-            kept = _KEPT[problem] = _Kept(parts, denominators, anew(keeps_parameters=True))
+            kept = _Kept(parts, denominators, anew(keeps_parameters=True))
     if kept.translation is not None:
-        with contextlib.suppress(*_FAILURES):
+        try:
             kept.translation.constants.update()
-            return kept.translation
-        del _KEPT[problem]
-    return anew()
+        except _FAILURES:
+            kept = None
+    setattr(problem, _ATTRIBUTE, kept)
+    return (kept and kept.translation) or anew()
 
 
 def _are_same(first: list[Any], second: list[Any]) -> bool:

@@ -63,7 +63,7 @@ class Translation:
         self.model = model = Model(denominators=denominators)
         self.constants = Constants(model, keeps_parameters)
         for variable in problem.variables():
-            self.constants.require_plain(*variable.attributes["bounds"] or ())
+            self.constants.require_fixed_ranges(variable)
         self.variables = [Variable(model, variable) for variable in problem.variables()]
         self.comparisons: list[tuple[Any, int]] = []
         self._nonlinear = rules = NonlinearRules(model, relax=relax, close=close)

@@ -28,7 +28,7 @@ class Variable:
             if source.attributes[attribute]:
                 raise cp.SolverError(f"{attribute} variables are not supported by slr: {source}")
         self.source = source
-        lower, upper, integer = _ranges(source)
+        lower, upper, integer = ranges(source)
         self._slots = slots = _slots(source)
         is_limited = integer.any() or np.isfinite([lower, upper]).any()
         is_patterned = source.attributes["hermitian"] and slots is not None
@@ -90,7 +90,8 @@ def dense(value: Any) -> Any:
     return value.toarray() if is_sparse(value) else value
 
 
-def _ranges(variable: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
+def ranges(variable: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
+    """The lower and upper bounds of its entries, and which of them are integers."""
     attributes = variable.attributes
     lower, upper = np.full(variable.shape, -np.inf), np.full(variable.shape, np.inf)
     for limits, bound in zip((lower, upper), attributes["bounds"] or (), strict=False):

@@ -9,7 +9,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from slr.cvxpy._kept import _KEPT
+import slr.cvxpy  # noqa: F401
 
 # From the variables, a vector and a number, to an objective and constraints. Then whether one
 # translation serves for other values.
@@ -41,7 +41,7 @@ def test_a_re_solve_agrees_with_the_problem_written_anew(name):
         if name == "ratio" and swept.status == cp.OPTIMAL and a.value.all():
             for own, other in zip(swept.constraints, anew.constraints, strict=True):
                 assert own.dual_value == pytest.approx(other.dual_value, abs=1e-4, nan_ok=True)
-        translations.append(swept in _KEPT and _KEPT[swept].translation)
+        translations.append(swept._slr_kept and swept._slr_kept.translation)
     if is_kept is not None:
         assert all(one is translations[0] for one in translations)
         assert bool(translations[0]) == is_kept
@@ -70,6 +70,37 @@ def test_a_constant_that_was_changed_in_place_is_read_again():
     assert problem.solve(method="slr") == 3
     weights.value[0] = -1
     assert problem.solve(method="slr") == 2
+
+
+def test_bounds_that_were_changed_in_place_are_read_again():
+    lower, p = np.zeros(2), cp.Parameter(value=1)
+    x = cp.Variable(2, bounds=[lower, np.ones(2)])
+    problem = cp.Problem(cp.Minimize(p * cp.sum(x)))
+    for lower[0] in 0, 0.5, -1, -2:
+        assert problem.solve(method="slr") == x.attributes["bounds"][0][0]
+
+
+def test_exponents_that_were_changed_in_place_are_read_again():
+    x, powers = cp.Variable(2, pos=True), cp.Constant(np.array([[1.0, 2.0]]))
+    goal = cp.Parameter(value=1) * cp.sum(cp.gmatmul(powers, x))
+    problem = cp.Problem(cp.Minimize(goal), [x >= 2, x <= 3])
+    for powers.value[0, 1], x.value, least in (2, None, 8), (-1, None, 2 / 3):
+        assert problem.solve(method="slr") == pytest.approx(least, abs=2e-6)
+
+
+def test_a_problem_is_freed_though_its_callback_leads_back_to_it():
+    class Plant:
+        def __init__(self):
+            self.price, x = 1.0, cp.Variable(bounds=[1, 2])
+            self.problem = cp.Problem(cp.Minimize(cp.CallbackParam(lambda: self.price) * x))
+
+    plant = Plant()
+    for plant.price, least in (1.0, 1), (-1.0, -2):
+        assert plant.problem.solve(method="slr") == least
+    alive = weakref.ref(plant)
+    del plant
+    gc.collect()
+    assert alive() is None
 
 
 def test_a_solved_problem_can_be_copied_and_freed():
