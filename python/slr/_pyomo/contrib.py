@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import functools
 import io
 import time
 from collections.abc import Sequence
@@ -46,9 +47,10 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         ConfigValue(default=False, domain=Bool, description="Start from the variables' values."),
     )
 
-    def __init__(self, **keywords: Any) -> None:
-        super().__init__(**keywords)
-        self._translator = Translator()
+    @functools.cached_property
+    def _translator(self) -> Translator:
+        """Made on first use, since a solver that release 0.2.0 pickled has none."""
+        return Translator()
 
     def available(self) -> Any:
         return Availability.FullLicense

@@ -22,10 +22,13 @@ _MOST_SOURCES = 3
 
 
 class Parameters:
-    """`read` gives the present value of a source that is not a plain `Param`."""
+    """`new_reader` makes a `Reader` of numbers, for the sources that are not plain `Param`s.
 
-    def __init__(self, read: Callable[[Any], Sum]) -> None:
-        self._read = read
+    One reads them all, since they may share their parts, as the powers in d = d * p do.
+    """
+
+    def __init__(self, new_reader: Callable[[], Any]) -> None:
+        self._new_reader, self._reader = new_reader, new_reader()
         self._sources: list[Any] = []
         self._values: list[float] = []
         self._rounded: dict[int, Sum] = {}  # the values of the formulas, with their errors
@@ -43,7 +46,7 @@ class Parameters:
 
     def refresh(self) -> bool:
         """Take the present values. False if the model must be read anew for them."""
-        before = self._values
+        before, self._reader = self._values, self._new_reader()
         self._values = values = [self._evaluate(k, node) for k, node in enumerate(self._sources)]
         changed = (k for k, value in enumerate(values) if value != before[k])
         return all(k not in self._pinned and math.isfinite(values[k]) for k in changed)
@@ -107,7 +110,7 @@ class Parameters:
     def _evaluate(self, k: int, node: Any) -> float:
         if not node.is_expression_type():
             return float(node.value)
-        self._rounded[k] = self._read(node)
+        self._rounded[k] = self._reader.read(node, None)
         return self._rounded[k].constant
 
 

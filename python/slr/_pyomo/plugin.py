@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import re
 import sys
@@ -45,9 +46,13 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(type="slr", **keywords)
-        self._translator = Translator()
         for capability in "linear", "integer", "quadratic_objective", "quadratic_constraint":
             self._capabilities[capability] = True
+
+    @functools.cached_property
+    def _translator(self) -> Translator:
+        """Made on first use, since a solver that release 0.2.0 pickled has none."""
+        return Translator()
 
     def warm_start_capable(self) -> bool:
         return True

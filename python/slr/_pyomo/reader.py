@@ -38,7 +38,7 @@ class Reader:
 
     def __init__(self, keeps_parameters: bool = False) -> None:
         self.variables = Variables()
-        self.parameters = Parameters(_present_value) if keeps_parameters else None
+        self.parameters = Parameters(Reader) if keeps_parameters else None
         self.named: list[Any] = []  # the named expressions that were read
         self.opaque: list[Any] = []  # the nodes whose values Pyomo gave, such as external functions
         self.builder = Builder()
@@ -220,10 +220,6 @@ def _fold(node: Any, name: str, operands: Sequence[Sum]) -> Sum:
 
 def _is_source(node: Any) -> bool:
     return isinstance(node, ParamData | nodes.Numeric_NPV_Mixin)
-
-
-def _present_value(source: Any) -> Sum:
-    return Reader().read(source, None)
 
 
 def _without_factor(part: Sum) -> tuple[Sum, Sum]:

@@ -1,10 +1,13 @@
 """Solving one Pyomo model again and again, with other values of its mutable parameters."""
 
+import pickle
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.solver.common.factory import SolverFactory as ContribFactory
 
+from slr._pyomo.reader import Reader
 from slr._pyomo.translation import Translation
 from slr._pyomo.translator import _SWEEPS
 
@@ -197,6 +200,16 @@ def test_new_values_alone_are_not_read_anew(factory, readings):
     assert sum(one is model for one in readings) == 2
 
 
+@pytest.mark.parametrize("factory", FACTORIES)
+def test_a_pickled_solver_works_with_or_without_a_translator(factory):
+    model, solver = model_with(1, 1, True), factory("slr")
+    expected = answer(solver, model)
+    present = pickle.dumps(solver)
+    del solver._translator  # as in release 0.2.0
+    for stored in present, pickle.dumps(solver):
+        assert answer(pickle.loads(stored), model) == pytest.approx(expected)
+
+
 def test_earlier_results_keep_their_point_and_duals():
     model, solver, seen = sharpe_model(4), ContribFactory("slr"), []
     for day in range(4):
@@ -216,6 +229,24 @@ def test_an_external_function_is_called_anew():
     model.goal.set_value(model.x + model.f(model.z) + model.f(model.weight))
     for shift[0] in 0, 1, 2, 3:
         assert answer(solver, model) == ("optimal", pytest.approx(2 + 2 * shift[0], abs=2e-6))
+
+
+def test_the_shared_parts_of_discount_factors_are_read_once(monkeypatch):
+    model, solver, periods = pyo.ConcreteModel(), pyo.SolverFactory("slr"), 100
+    model.rate = pyo.Param(initialize=1, mutable=True)
+    model.x = pyo.Var(range(periods), bounds=(1, 2))
+    discount, cost = 1, 0
+    for x in model.x.values():
+        discount = discount * model.rate
+        cost = cost + discount * x
+    model.goal = pyo.Objective(expr=cost)
+    visits, visit = [], Reader._visit
+    monkeypatch.setattr(Reader, "_visit", lambda *given: visits.append(1) or visit(*given))
+    for model.rate in 0.99, 0.98, 0.97, 0.96:
+        visits.clear()
+        least = sum(model.rate.value ** (k + 1) for k in range(periods))
+        assert answer(solver, model) == ("optimal", pytest.approx(least, abs=2e-6))
+        assert len(visits) <= 3 * periods
 
 
 def test_a_large_matrix_of_parameters_follows_its_values_and_its_zeros(readings):
