@@ -38,7 +38,15 @@ from slr._model.names import ConstraintNames
 from slr._model.orders import note_entrywise
 from slr._model.ownership import columns_of, require_own, separated
 from slr._model.parameter import Parameter
-from slr._model.parametric import Call, Parametric, Setting, at_setting, deferred, holds_parameter
+from slr._model.parametric import (
+    Call,
+    Parametric,
+    Setting,
+    at_setting,
+    check_measured,
+    deferred,
+    holds_parameter,
+)
 from slr._model.phases import FreePhases, is_worth_fixing
 from slr._model.printing import variable_lines
 from slr._model.ranking import Ranking
@@ -353,8 +361,9 @@ class Model:
     def _solved(
         self, began: float, eps: float, x0: _Start, options: dict[str, Any], rewrites: bool
     ) -> ModelResult:
+        spent = time.perf_counter() - began
         try:
-            solver, start, finish = self._prepared(x0, options["time_limit"], rewrites)
+            solver, start, finish = self._prepared(x0, options["time_limit"], rewrites, spent)
         except OutOfTimeError:
             return self._own(_unsearched(self._sense, began, eps, options))
         solver._compile_seconds = time.perf_counter() - began
@@ -365,11 +374,11 @@ class Model:
         return finish(found, eps)
 
     def _prepared(
-        self, x0: _Start, time_limit: object, rewrites: bool = True
+        self, x0: _Start, time_limit: object, rewrites: bool = True, spent: float = 0.0
     ) -> tuple[Solver, ArrayLike | None, Callable[[Result, float], ModelResult]]:
         """A solver, its starting point, and what turns its result at some eps into the model's."""
         seconds = np.inf if time_limit is None else as_options(time_limit=time_limit).time_limit
-        with limited_to(seconds):
+        with limited_to(seconds - spent):
             fixed = self._fixed()
             x0 = at_setting(x0)
             start = self._start(x0) if isinstance(x0, Mapping) else self._in_order("x0", x0)
@@ -424,14 +433,10 @@ class Model:
             return self
         model = copy.copy(self)
         model._setting, model._ranges = self._scope.setting(), {}
+        check_measured(self._scope)
         written = [constraint for constraint, _ in self._constraints]
-        objective, constraints, ranges = at_setting([self._objective, written, self._ranges])
-        for k, group in enumerate(self._groups):
-            if group.first in ranges and group.lower.size:
-                lower, upper = ranges[group.first]
-                model._groups[k] = dataclasses.replace(group, lower=lower, upper=upper)
-        own = dict(zip(self._groups, model._groups, strict=True))
-        scope = self._scope.without_parameters([own.get(g, g) for g in self._scope.groups])
+        objective, constraints = at_setting([self._objective, written])
+        scope, model._groups = self._with_present_bounds()
         model._scope = scope
         for k, (constraint, (_, name)) in enumerate(
             zip(constraints, self._constraints, strict=True)
@@ -440,6 +445,16 @@ class Model:
             model._constraints[k] = dataclasses.replace(constraint, _scope=scope), name
         model._set_objective(self._sense, Expression(scope, objective._form, ()))
         return model
+
+    def _with_present_bounds(self) -> tuple[Scope, list[Group]]:
+        """A scope without parameters, and the model's own groups in it."""
+        ranges, own = at_setting(self._ranges), {group: group for group in self._groups}
+        for group in self._groups:
+            if group.first in ranges and group.lower.size:
+                lower, upper = ranges[group.first]
+                own[group] = dataclasses.replace(group, lower=lower, upper=upper)
+        groups = [own.get(group, group) for group in self._scope.groups]
+        return self._scope.without_parameters(groups), list(own.values())
 
     def _frozen(self) -> Model:
         """A copy that no later change to this model or its parameters reaches."""
@@ -544,7 +559,11 @@ class Model:
         self._sense, self._objective, self._terms = sense, objective, terms
 
     def _check_sides(self, terms: Terms, push: int) -> None:
-        check_sides(self._scope, terms, push, self._denominators == "positive")
+        scope = self._scope
+        if self._ranges and scope.has_declared:
+            scope.setting()
+            scope, _ = self._with_present_bounds()
+        check_sides(scope, terms, push, self._denominators == "positive")
 
     def _in_order(self, name: str, point: Any) -> Any:
         """Values for all the variables, which may have the labels of a model's only array."""

@@ -69,7 +69,7 @@ class Parameter(Parametric):
         numbers.flags.writeable = False
         return to_pandas(numbers[()], self._axes)
 
-    def _outcome(self, inputs: list[Any], setting: Setting | None) -> Any:
+    def _outcome(self, inputs: list[Any], setting: Setting | None, revision: int | None) -> Any:
         if setting is None:
             return self._stored
         if self._key not in setting:

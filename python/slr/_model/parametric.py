@@ -16,7 +16,6 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from slr._arguments.arrays import is_sparse
 from slr._model.array_comparisons import hold
 from slr._model.axes import HasLabels, axes_of, bare, conformed, is_pandas, to_pandas
 from slr._model.callers import (
@@ -27,18 +26,27 @@ from slr._model.callers import (
     refusal,
     wants_one_object,
 )
+from slr._model.deadline import check_time
 from slr._model.scope import Scope
+from slr._model.snapshots import require_self_contained, snapshot
 
 # The value of each parameter, by its key.
 Setting: TypeAlias = Mapping[int, Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# What no value of a parameter can change.
+# What no value of a parameter may change.
 _FIXED_ATTRIBUTES = "shape", "ndim", "size", "index", "columns", "axes"
 _FIXED_FUNCTIONS = np.shape, np.ndim, np.size, np.zeros_like, np.ones_like
+# The commonest of the calls whose outcome has a shape and labels that the numbers do not decide.
+_RIGID_METHODS = "sum", "mean", "dot", "clip", "copy", "ravel", "flatten"
+_RIGID_FUNCTIONS = np.sum, np.mean, np.dot, np.clip, np.hstack, np.vstack, np.concatenate
 _BINARY = "add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "matmul", "and", "or", "xor"
 _COMPARISONS = "le", "ge", "lt", "gt", "ne"
 _UNARY = "neg", "pos", "abs", "invert"
+
+
+class _OutlineError(ValueError):
+    """The shape or the labels of an outcome have changed."""
 
 
 class _Memo(NamedTuple):
@@ -57,15 +65,22 @@ class Parametric:
     _scope: Scope
     _inputs: Sequence[Parametric] = ()
     _depth = 0
+    _is_rigid = True  # if so, no values can change its shape or labels
     _memo: _Memo | None = None
 
-    def _outcome(self, inputs: list[Any], setting: Setting | None) -> Any:
-        """What it stands for, given what its inputs do. Without a setting, at present."""
+    def _outcome(self, inputs: list[Any], setting: Setting | None, revision: int | None) -> Any:
+        """What it stands for, given what its inputs do. Without a setting, since that revision."""
         raise NotImplementedError
 
     @property
     def _present(self) -> Any:
         return outcomes([self])[0]
+
+    def _measured(self) -> Any:
+        """The present outcome, whose shape or labels the caller may now use as constants."""
+        if not self._is_rigid:
+            self._scope.measured[id(self)] = self
+        return self._present
 
     @property
     def _quoted(self) -> str:
@@ -84,7 +99,7 @@ class Parametric:
             raise AttributeError(name)
         present = self._present
         if name in _FIXED_ATTRIBUTES:
-            return getattr(present, name)
+            return getattr(self._measured(), name)
         # On an array of objects, np.exp calls each entry's `exp`.
         if not hasattr(present, name) and isinstance(ufunc := getattr(np, name, None), np.ufunc):
             return functools.partial(ufunc, self)
@@ -102,17 +117,17 @@ class Parametric:
         )
 
     def __len__(self) -> int:
-        return len(self._present)
+        return len(self._measured())
 
     def __iter__(self) -> Iterator[Any]:
-        if is_pandas(present := self._present, "DataFrame"):
+        if is_pandas(present := self._measured(), "DataFrame"):
             return iter(present)
         self._refuse_pandas()
         rows = self.iloc if axes_of(present) else self
         return map(rows.__getitem__, range(len(present)))
 
     def __contains__(self, label: Any) -> bool:
-        return label in self._present if axes_of(self._present) else bool(self)
+        return label in self._measured() if axes_of(self._present) else bool(self)
 
     def __eq__(self, other: Any) -> Any:
         if other is None or isinstance(other, str | type):
@@ -147,7 +162,7 @@ class Parametric:
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         if dtype is not None and np.dtype(dtype) != object:
             self._refuse_number()
-        present = self._present
+        present = self._measured()
         shape, axes = getattr(present, "shape", ()), axes_of(present)
         if axes and (left := pandas_product()) is not None:
             return self._factor_for(left)
@@ -173,7 +188,9 @@ class Parametric:
 
     def __array_function__(self, function: Callable[..., Any], _: Any, args: Any, kw: Any) -> Any:
         if function in _FIXED_FUNCTIONS:
-            args, kw = at_setting((args, kw))
+            args, kw = _mapped(
+                (args, kw), lambda one: one._measured() if isinstance(one, Parametric) else one
+            )
             return function(*args, **kw)
         return deferred(function, *args, **kw)
 
@@ -204,6 +221,24 @@ class Call(Parametric):
         self._function, self._arguments = function, _mapped((args, options), self._kept)
         self._scope = self._inputs[0]._scope
         self._depth = 1 + max(one._depth for one in self._inputs)
+        may_select = _may_select(function, args)
+        self._is_rigid = not may_select and all(one._is_rigid for one in self._inputs)
+        if may_select:
+            _mapped((args, options), require_self_contained)
+            # Looking for entries written to a `.value` takes time, so others do it on failure.
+            self._scope.setting()
+        revision = self._scope.revision
+        try:
+            self._begin()
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            self._scope.setting()
+            if self._scope.revision == revision:
+                raise
+            self._begin()
+        self._scope.note_call(self, self._depth)
+
+    def _begin(self) -> None:
+        revision = self._scope.revision
         inputs = outcomes(self._inputs)
         first = self._scope.last_block
         outcome = self._call(inputs)
@@ -214,20 +249,14 @@ class Call(Parametric):
             )
         self._numbers = self._scope.reserve_blocks(first)
         self._outline = _outline_of(outcome)
-        self._memo = _Memo(self._scope.revision, inputs, outcome)
-        self._scope.note_call(self, self._depth)
+        self._memo = _Memo(revision, inputs, outcome)
 
     def _kept(self, argument: Any) -> Any:
-        """A formula outlives the statement that made it, so it shares no memory with the caller."""
-        owner = argument.values if isinstance(argument, HasLabels) else argument
-        if isinstance(argument, Parametric):
-            self._inputs.append(argument)
-            if argument._scope is not self._inputs[0]._scope:
-                raise ValueError(f"{argument._quoted} belongs to another model")
-        elif hasattr(owner, "_in_scope") or is_pandas(argument, "Series", "DataFrame"):
-            return argument.copy()
-        elif isinstance(argument, np.ndarray) or is_sparse(argument):
-            return argument.copy("K") if isinstance(argument, np.ndarray) else argument.copy()
+        if not isinstance(argument, Parametric):
+            return snapshot(argument)
+        self._inputs.append(argument)
+        if argument._scope is not self._inputs[0]._scope:
+            raise ValueError(f"{argument._quoted} belongs to another model")
         return argument
 
     def _call(self, inputs: list[Any]) -> Any:
@@ -240,19 +269,21 @@ class Call(Parametric):
             outcome.flags.writeable = False
         return outcome
 
-    def _outcome(self, inputs: list[Any], setting: Setting | None) -> Any:
+    def _outcome(self, inputs: list[Any], setting: Setting | None, revision: int | None) -> Any:
         memo = self._memo
         if memo is not None and all(map(operator.is_, inputs, memo.inputs)):
             outcome = memo.outcome
         else:
+            check_time()
             with self._scope.numbering(self._numbers):
                 outcome = self._call(inputs)
             if not _are_alike(_outline_of(outcome), self._outline):
-                raise ValueError(
+                raise _OutlineError(
                     "the values of the parameters change the shape or the labels of a part of the "
-                    "formula: select entries with np.where, which keeps both"
+                    "formula, or of an array whose shape or labels were read: select entries with "
+                    "np.where, which keeps both"
                 )
-        self._memo = _Memo(self._scope.revision if setting is None else None, inputs, outcome)
+        self._memo = _Memo(revision, inputs, outcome)
         return outcome
 
     def __getstate__(self) -> dict[str, Any]:
@@ -329,6 +360,8 @@ def outcomes(calls: Sequence[Parametric], setting: Setting | None = None) -> lis
     """Only the calls whose arguments have changed are made again, and without recursion."""
     found: dict[int, Any] = {}
     pending = list(calls)
+    # Read first, so that a value which another thread sets meanwhile outdates what is made here.
+    revisions = {call._scope: call._scope.revision for call in calls if setting is None}
     while pending:
         call = pending.pop()
         if id(call) in found:
@@ -339,8 +372,32 @@ def outcomes(calls: Sequence[Parametric], setting: Setting | None = None) -> lis
         elif missing := [one for one in call._inputs if id(one) not in found]:
             pending += [call, *missing]
         else:
-            found[id(call)] = call._outcome([found[id(one)] for one in call._inputs], setting)
+            inputs = [found[id(one)] for one in call._inputs]
+            found[id(call)] = call._outcome(inputs, setting, revisions.get(call._scope))
     return [found[id(call)] for call in calls]
+
+
+def check_measured(scope: Scope) -> None:
+    """A shape or labels that were read, as by `len(p[p > 0])`, must still be the same."""
+    for call in list(scope.measured.values()):
+        try:
+            outcomes([call])
+        except _OutlineError:
+            raise
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            continue  # it is raised again if the call is still a part of the model
+
+
+def _may_select(function: Callable[..., Any], args: Any) -> bool:
+    """Whether the numbers may decide the shape or the labels of this call's outcome."""
+    if function is operator.getitem:
+        return holds_parameter(args[1])
+    if function is _method:
+        if args[1] == "__getitem__":
+            return True
+        return isinstance(args[0], Parametric) and args[1] not in _RIGID_METHODS
+    library = str(getattr(function, "__module__", "")).partition(".")[0]
+    return library not in ("_operator", "builtins", "slr") and function not in _RIGID_FUNCTIONS
 
 
 def _method(owner: Any, name: str, /, *args: Any, **options: Any) -> Any:

@@ -70,6 +70,7 @@ class Scope:
         self.parameters: list[Any] = []
         self.revision = 0  # counts the changes to their values
         self._deep_calls: WeakValueDictionary[int, Any] = WeakValueDictionary()
+        self.measured: dict[int, Any] = {}  # the calls whose shape or labels were read, by id
 
     def __getstate__(self) -> dict[str, Any]:
         # A scope is stored before its forms. So is then each deep block before those that use it,
@@ -85,6 +86,7 @@ class Scope:
         )
         self._deep = WeakValueDictionary(state.get("_deep", ()))
         self._deep_calls = WeakValueDictionary((id(c), c) for c in state.get("_deep_calls", ()))
+        self.measured = {id(call): call for call in self.measured.values()}
         self.forks = (*state.get("forks", ()), (self.size, uuid.uuid4().int))
 
     def setting(self) -> dict[int, Any]:
