@@ -21,12 +21,18 @@ _FEW_BOXES = 2000
 _SPARE_NODES = 20
 # With any other option, a search that is given up would be seen, or would count against a limit.
 _QUIET_OPTIONS = {"rel_eps", "time_limit", "threads", "reduction", "lp"}
+# After a large change of the data, an old basis can be a far worse start than none. If a solve
+# takes this many times the pivots of one without bases, the next few go without.
+_HARMFUL_GROWTH = 2
+_SOLVES_WITHOUT_BASES = 10
 
 
 class LastSolve(NamedTuple):
     x: Vector | None = None
     box_nodes: int | None = None  # if a few boxes closed the gap, before any LP
     bases: Bases | None = None
+    cold_pivots: int = 0  # of the last solve that began without bases, and left some
+    pause: int = 0  # how many more solves will leave no bases
 
     def after(self, result: Result) -> LastSolve:
         is_quick = result.lp_solves == 0 and 0 < result.stats.counts.get("boxes", 0) <= _FEW_BOXES
@@ -34,7 +40,18 @@ class LastSolve(NamedTuple):
         x = self.x
         if result.x is not None:
             x = None if result.status in _WITHOUT_OPTIMUM else result.x.copy()
-        return LastSolve(x, box_nodes, self.bases)
+        return self._replace(x=x, box_nodes=box_nodes)
+
+    def with_bases(self, bases: Bases | None, result: Result) -> LastSolve:
+        """With those that a search has left, unless bases have lately done harm."""
+        pivots = result.stats.counts.get("pivots", 0)
+        if self.pause:
+            return self._replace(pause=self.pause - 1)
+        if not self.bases:
+            return self._replace(bases=bases, cold_pivots=pivots)
+        if pivots > _HARMFUL_GROWTH * self.cold_pivots:
+            return self._replace(bases={}, pause=_SOLVES_WITHOUT_BASES - 1)
+        return self._replace(bases=bases)
 
     def start(self, lower: Vector, upper: Vector) -> Vector | None:
         """The point within new bounds, with 0 for variables that were made since."""

@@ -370,7 +370,7 @@ class Model:
         if self._is_swept:
             solver._bases = self._last.bases or {}
         found = solver.run(eps, x0=start, **options)
-        self._last = self._last._replace(bases=solver._bases)
+        self._last = self._last.with_bases(solver._bases, found)
         return finish(found, eps)
 
     def _prepared(

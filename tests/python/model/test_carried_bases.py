@@ -41,6 +41,16 @@ def test_threads_leave_the_same_bases_and_point_each_time():
     assert first.fun == pytest.approx(swept()[0].fun, abs=EPS)
 
 
+def test_bases_that_cost_pivots_are_given_up_for_a_while():
+    model, _ = network(np.random.default_rng(0), nodes=150)
+    result = model.solve(EPS)
+    last, bases = model._last, model._last.bases
+    assert last.with_bases(bases, result).bases
+    last = last._replace(cold_pivots=last.cold_pivots // 3)
+    kept = [bool((last := last.with_bases(bases, result)).bases) for _ in range(12)]
+    assert kept == [False] * 10 + [True] * 2
+
+
 def test_a_dense_sweep_keeps_none():
     model = slr.Model()
     x = model.variables(30, 0, 1)
