@@ -35,7 +35,10 @@ default_role = "py:obj"
 nitpicky = True
 nitpick_ignore_regex = [
     ("py:obj", r"(?s).*"),
-    ("py:(class|data|exc)", r"(collections|fractions|matplotlib|numpy|scipy|pandas|pathlib|typing)\..*"),
+    (
+        "py:(class|data|exc)",
+        r"(collections|fractions|matplotlib|numpy|scipy|pandas|pathlib|typing)\..*",
+    ),
     ("py:class", r"Axes|Matrix|NDArray|OptimizeResult|Vector|np\..*"),
     ("py:class", r"slr\..*\._[A-Z]\w*"),  # a go-between, as in `x.loc[...]`
 ]
