@@ -191,7 +191,7 @@ class Model:
     def parameter(self, value: Any, *, name: str | None = None) -> Any:
         """Numbers that stand wherever a constant can, and whose `.value` can be set between solves.
 
-        The value is a number, an array, a sparse matrix, a Series or a frame. It fixes the shape and
+        It holds a number, an array, a sparse matrix, a Series or a frame. It fixes the shape and
         the labels.
         """
         check_name(name)
