@@ -40,6 +40,12 @@ def test_no_step_cuts_off_a_debug_solution(monkeypatch, outcome_of, name):
         assert outcome_of(name, variant, seed) in DECIDED
 
 
+@pytest.mark.parametrize("seed", [9, 18])
+def test_a_debug_solution_may_lie_where_a_root_is_zero(monkeypatch, outcome_of, seed):
+    monkeypatch.setattr(solving.settings, "switched", True)
+    assert outcome_of("sweeps", "quadratic", seed) == "optimal"
+
+
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [

@@ -29,6 +29,14 @@ void check_form(const Region& region, const char* step, const char* what, int in
   region.debug.solution->check_range(step, what, index, form.value(point), size, range);
 }
 
+bool has_infinite_slope(const Problem& problem, const Valuation& valuation) {
+  for (int k = 0; k < std::ssize(problem.atoms); ++k) {
+    if (std::ranges::any_of(valuation.slopes(k), [](double slope) { return std::isinf(slope); }))
+      return true;
+  }
+  return false;
+}
+
 // Each sum's value, and the size of its terms.
 std::vector<Number> sums_at(const Model& model, const Point& point) {
   const Region& region = *model.region;
@@ -143,9 +151,12 @@ void audit_model(const Draft& region, const Model& model) {
   const Problem& stated = region.problem->as_stated();
   const OriginalPoint x = region.original().postsolve(region.original().shift(*solution.point()));
   Valuation valuation(stated, x);
-  if (case_count(stated) == 1) {
+  // Two spellings round differently. The root of a sum that cancels magnifies that, and at 0
+  // without limit.
+  if (case_count(stated) == 1 && !has_infinite_slope(stated, valuation)) {
+    const Number written = evaluate(stated, valuation).objective;
     solution.check_range("the model", "objective", 0, value, size,
-                         Interval::at_most(evaluate(stated, valuation).objective.value));
+                         Interval::at_most(written.value + kValueError * written.condition));
   }
   solution.begin_search(value, size, exact);
 }
