@@ -18,6 +18,10 @@ _FAULT_KINDS = (
 )
 TECHNIQUES = tuple([cpp.kTechniqueNames[k].decode() for k in range(cpp.kTechniqueNames.size())])
 
+cdef enum:
+    MOST_COPIED = 1024  # entries
+    DENSE_GROWTH = 3  # the most entries for each nonzero with which a matrix stays dense
+
 
 cdef const double* numbers(const double[::1] values, Py_ssize_t size) except? NULL:
     if values.shape[0] != size:
@@ -46,10 +50,37 @@ cdef cpp.MatrixView matrix_view(matrix, Py_ssize_t width) except *:
     return view
 
 
-cdef cpp.RatioSum ratio_sum(source, Py_ssize_t width) except *:
+cdef cpp.MatrixView lean_view(matrix, Py_ssize_t width, list kept) except *:
+    """Leaves out the zeros of a small dense matrix that has few other entries.
+
+    A model makes those to spare itself SciPy. The copy goes into `kept`, unless that is None.
+    """
+    cdef cpp.MatrixView view = matrix_view(matrix, width)
+    cdef Py_ssize_t k, count = 0, size = view.rows * width
+    if kept is None or view.starts != NULL or not 0 < size <= MOST_COPIED:
+        return view
+    for k in range(size):
+        count += view.values[k] != 0
+    if size <= DENSE_GROWTH * count:
+        return view
+    cdef double[::1] values = np.empty(count + 1)
+    cdef int[::1] indices = np.zeros(view.rows + count + 2, np.intc)  # the starts, then the columns
+    count = 0
+    for k in range(size):
+        if view.values[k] != 0:
+            values[count] = view.values[k]
+            indices[view.rows + 1 + count] = k % width
+            count += 1
+        indices[k // width + 1] = count
+    kept.append((values, indices))
+    view.values, view.starts, view.columns = &values[0], &indices[0], &indices[view.rows + 1]
+    return view
+
+
+cdef cpp.RatioSum ratio_sum(source, Py_ssize_t width, list kept) except *:
     cdef cpp.RatioSum result
-    result.numerators = matrix_view(source.C, width)
-    result.denominators = matrix_view(source.E, width)
+    result.numerators = lean_view(source.C, width, kept)
+    result.denominators = lean_view(source.E, width, kept)
     result.numerator_constants = numbers(source.d, result.numerators.rows)
     result.denominator_constants = numbers(source.f, result.denominators.rows)
     result.weights = numbers(source.weights, result.denominators.rows)
@@ -130,8 +161,10 @@ cdef list fill_problem(cpp.Problem& target, problem, Caller caller):
     cdef cpp.FunctionSpec spec
     cdef Py_ssize_t n = len(problem.lower)
     cdef Py_ssize_t width = problem.columns
+    cdef list contexts = []
+    cdef list kept = contexts if problem.atoms else None
     target.variables = n
-    target.objective = ratio_sum(problem.objective, width)
+    target.objective = ratio_sum(problem.objective, width, kept)
     target.inequalities = matrix_view(problem.A, n)
     target.inequality_sides = numbers(problem.b, target.inequalities.rows)
     target.equalities = matrix_view(problem.A_eq, n)
@@ -142,12 +175,11 @@ cdef list fill_problem(cpp.Problem& target, problem, Caller caller):
         integer = problem.integer.view(np.uint8)
         target.integer = &integer[n - 1] - (n - 1)
     for constraint in problem.constraints:
-        target.constraints.push_back(ratio_sum(constraint, width))
+        target.constraints.push_back(ratio_sum(constraint, width, kept))
     target.maximise = problem.sense == "max"
     target.aggregate = <cpp.Aggregate><int>_AGGREGATES.index(problem.aggregate)
     target.positive_denominators = problem.denominators == "positive"
 
-    contexts = []
     for source in problem.atoms:
         spec.name = source.kind.encode()
         spec.parameters = source.parameters
@@ -156,7 +188,7 @@ cdef list fill_problem(cpp.Problem& target, problem, Caller caller):
             context = (caller, source.evaluate)
             contexts.append(context)
             cpp.set_function(spec, evaluate, <void*>context)
-        block.matrix = matrix_view(source.M, source.M.shape[1])
+        block.matrix = lean_view(source.M, source.M.shape[1], kept)
         block.offset = numbers(source.offset, block.matrix.rows)
         block.partner = source.partner
         block.relative_error = source.relative_error
