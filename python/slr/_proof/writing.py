@@ -22,8 +22,7 @@ from slr._support.atomic import check_writable, replacing
 
 if TYPE_CHECKING:
     from slr._core import Outcome, Proof
-
-    Observer = Callable[[float, int, float, float], bool]
+    from slr._result.progress import Observer
 
 # Shares of the tolerance: where a proof aims, and what the rounding of `fun` leaves it.
 _AIM, _MOST_GAP = 0.9, 0.95
